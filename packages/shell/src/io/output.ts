@@ -1,0 +1,82 @@
+import { closeSync, constants, openSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
+import type { Scope } from '../terminate/scope.js';
+import { Reader } from './reader.js';
+import { openTerminal } from './terminal.js';
+
+export const MAX_OUTPUT_BYTES = 10 * 1024 * 1024;
+
+/** One pipe or pseudo-terminal for both stdout and stderr, which keeps them in order. */
+export class Output {
+  /** Called with each piece of text as it arrives. */
+  listener: ((text: string) => void) | undefined;
+  readonly path: string;
+  /** The writing end. Give it to the process, then `release` it. */
+  readonly fd: number;
+  readonly #reader: Reader;
+  readonly #decoder = new StringDecoder('utf8');
+  #released = false;
+  #text = '';
+  #bytes = 0;
+
+  private constructor(path: string, readFd: number, isTerminal: boolean) {
+    this.path = path;
+    this.fd = openSync(path, constants.O_WRONLY | constants.O_NOCTTY);
+    this.#reader = new Reader(readFd, (bytes) => this.#receive(bytes), isTerminal);
+  }
+
+  /** @param columns Makes it a terminal of this width. */
+  static async open(scope: Scope, columns: number | undefined): Promise<Output> {
+    if (columns === undefined) {
+      const path = scope.newPath();
+      await scope.fifos.create(path);
+      return new Output(path, openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), false);
+    }
+    const { master, slave, pty } = openTerminal(columns);
+    // Reopened by path, because the descriptor we are handed does not block.
+    const output = new Output(pty, master, true);
+    closeSync(slave);
+    return output;
+  }
+
+  get overflowed(): boolean {
+    return this.#bytes > MAX_OUTPUT_BYTES;
+  }
+
+  release(): void {
+    if (!this.#released) closeSync(this.fd);
+    this.#released = true;
+  }
+
+  /** Read what has been written so far. Returns whether the last writer has gone. */
+  drain(): boolean {
+    return this.#reader.drain();
+  }
+
+  /** The text written since the last call. */
+  take(): string {
+    this.drain();
+    const text = this.#text;
+    this.#text = '';
+    return text;
+  }
+
+  /** Start counting towards the limit again. Returns what is left of a character that was cut short. */
+  reset(): string {
+    this.#bytes = 0;
+    return this.#decoder.end();
+  }
+
+  close(): void {
+    this.release();
+    this.#reader.close();
+  }
+
+  #receive(bytes: Buffer): void {
+    if (this.overflowed) return;
+    this.#bytes += bytes.length;
+    const text = this.#decoder.write(bytes);
+    this.#text += text;
+    this.listener?.(text);
+  }
+}

@@ -1,0 +1,70 @@
+import { readSync } from 'node:fs';
+import { type OnReadOpts, Socket, type SocketConstructorOpts } from 'node:net';
+import { ReadStream } from 'node:tty';
+
+// The most a pipe can hold. Past it, a background job is writing as fast as we read.
+const MOST_BUFFERED = 1024 * 1024;
+// Shared by all readers: each passes its bytes on before it returns.
+const buffer = Buffer.allocUnsafe(64 * 1024);
+
+/** Reads a non-blocking descriptor as data arrives, and on demand. Owns the descriptor. */
+export class Reader {
+  readonly #fd: number;
+  readonly #stream: Socket;
+  readonly #onData: (bytes: Buffer) => void;
+
+  /** @param onData Must use or copy the bytes before it returns. */
+  constructor(fd: number, onData: (bytes: Buffer) => void, isTerminal = false) {
+    this.#fd = fd;
+    this.#onData = onData;
+    // `onread` bypasses the stream's own buffer, which would put `drain` out of order.
+    const options: SocketConstructorOpts & { onread: OnReadOpts } = {
+      onread: {
+        buffer,
+        callback: (length) => {
+          onData(buffer.subarray(0, length));
+          return true;
+        },
+      },
+    };
+    this.#stream = isTerminal
+      ? new ReadStream(fd, options)
+      : new Socket({ ...options, fd, readable: true, writable: false });
+    // A terminal reports its end as an error.
+    this.#stream.on('error', () => {}).resume();
+  }
+
+  /** Pass on everything written so far. Returns whether the last writer has gone. */
+  drain(): boolean {
+    for (let total = 0; total <= MOST_BUFFERED; ) {
+      if (this.#stream.destroyed) return true;
+      const length = readAvailable(this.#fd, buffer);
+      if (length === undefined) return false;
+      if (length === 0) return true;
+      this.#onData(buffer.subarray(0, length));
+      total += length;
+    }
+    return false;
+  }
+
+  close(): void {
+    this.#stream.destroy();
+  }
+}
+
+/** The number of bytes read, 0 at the end, or nothing if there are none yet. */
+export function readAvailable(fd: number, into: Buffer): number | undefined {
+  // This throws once per command, and collecting the stack is most of the cost.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return readSync(fd, into, 0, into.length, null);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EAGAIN') return undefined;
+    if (code === 'EIO') return 0;
+    throw error;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}

@@ -1,0 +1,141 @@
+import { constants, mkdirSync, openSync } from 'node:fs';
+import { constants as system } from 'node:os';
+import { join } from 'node:path';
+import { Output } from './io/output.js';
+import { Reader } from './io/reader.js';
+import { Script } from './io/script.js';
+import { parseMark, SCRIPT_NAME, type Status } from './protocol.js';
+import type { Scope } from './terminate/scope.js';
+
+const STALL_CHECK_MS = 100;
+
+export interface ShellOptions {
+  scope: Scope;
+  /** The absolute path of bash. */
+  bash: string;
+  cwd: string;
+  /** The whole environment: nothing is inherited. */
+  env: Record<string, string>;
+  /** Send output to a pseudo-terminal of this width instead of a pipe. */
+  terminalColumns?: number;
+}
+
+export type Reply =
+  | { type: 'mark'; status: Status }
+  | { type: 'exit'; code: number }
+  /** Bash read past the mark without running it, and is waiting for more. */
+  | { type: 'stalled' }
+  | { type: 'interrupted' };
+
+/** The bash process and its three pipes: the script in, marks and output out. */
+export class BashProcess {
+  readonly folder: string;
+  readonly output: Output;
+  /** Set once bash has ended; 128 plus the signal if one ended it. */
+  exitCode: number | undefined;
+  readonly #script: Script;
+  readonly #marks: Reader;
+  readonly #stallCheck: NodeJS.Timeout;
+  #markText = '';
+  #interrupted = false;
+  #waiting: ((reply: Reply) => void) | undefined;
+
+  private constructor(folder: string, output: Output) {
+    this.folder = folder;
+    this.output = output;
+    this.#script = new Script(join(folder, SCRIPT_NAME));
+    // Open for writing too, or each mark would be followed by an end of file.
+    const fd = openSync(join(folder, 'm'), constants.O_RDWR | constants.O_NONBLOCK);
+    this.#marks = new Reader(fd, (bytes) => this.#receiveMark(bytes.toString()));
+    this.#stallCheck = setInterval(() => this.#checkForStall(), STALL_CHECK_MS);
+  }
+
+  static async start({ scope, bash, env, terminalColumns }: ShellOptions): Promise<BashProcess> {
+    const { execa } = await import('execa');
+    const folder = scope.newPath();
+    mkdirSync(join(folder, 'p'), { recursive: true });
+    await scope.fifos.create(join(folder, SCRIPT_NAME));
+    await scope.fifos.create(join(folder, 'm'));
+    const output = scope.own(await Output.open(scope, terminalColumns));
+    const self = scope.own(new BashProcess(folder, output));
+
+    // execa's types list only the descriptors up to 9, though it takes any.
+    const fd = output.fd as 3;
+    const subprocess = execa(bash, ['--norc', '--noprofile', SCRIPT_NAME], {
+      cwd: folder,
+      env,
+      extendEnv: false,
+      stdio: ['ignore', fd, fd],
+      detached: true,
+      cleanup: false,
+      reject: false,
+    });
+    output.release();
+    if (subprocess.pid === undefined) throw new Error((await subprocess).originalMessage);
+    const leaderEnded = scope.adopt(subprocess.pid);
+    subprocess.once('exit', (code, signal) => {
+      leaderEnded();
+      self.#marks.drain();
+      self.exitCode = signal ? 128 + system.signals[signal] : (code ?? 0);
+      self.#reply({ type: 'exit', code: self.exitCode });
+    });
+    return self;
+  }
+
+  /** Give bash text that ends in a mark, and wait for that mark. */
+  send(text: string): Promise<Reply> {
+    // Bash skips a NUL. It reads this one only once it has run the mark, or taken it for part of something else.
+    if (this.exitCode === undefined && !this.#interrupted) this.#script.write(`${text}\0`);
+    return this.#nextReply();
+  }
+
+  /** Give bash the last of its script, and wait for it to end. */
+  end(text: string): Promise<Reply> {
+    if (!this.#interrupted) {
+      this.#script.write(text);
+      this.#script.close();
+    }
+    return this.#nextReply();
+  }
+
+  /** Stop waiting, and send nothing more. Bash itself goes on until its scope closes. */
+  interrupt(): void {
+    this.#interrupted = true;
+    this.#reply({ type: 'interrupted' });
+  }
+
+  close(): void {
+    clearInterval(this.#stallCheck);
+    this.#script.close();
+    this.#marks.close();
+    this.interrupt();
+  }
+
+  #nextReply(): Promise<Reply> {
+    if (this.#interrupted) return Promise.resolve({ type: 'interrupted' });
+    if (this.exitCode !== undefined) return Promise.resolve({ type: 'exit', code: this.exitCode });
+    return new Promise((resolve) => {
+      this.#waiting = resolve;
+    });
+  }
+
+  #reply(reply: Reply): void {
+    const resolve = this.#waiting;
+    this.#waiting = undefined;
+    resolve?.(reply);
+  }
+
+  #receiveMark(text: string): void {
+    this.#markText += text;
+    const status = parseMark(this.#markText);
+    if (!status) return;
+    this.#markText = '';
+    this.#reply({ type: 'mark', status });
+  }
+
+  #checkForStall(): void {
+    if (!this.#waiting || !this.#script.isConsumed()) return;
+    this.#marks.drain();
+    this.#reply({ type: 'stalled' });
+  }
+}

@@ -1,0 +1,161 @@
+/**
+ * The shell code that goes between a page's commands. Bash reads the page as its script file, so each
+ * command runs as it would in a script, and this code has to leave no trace. All of it works in bash 3.2.
+ *
+ * It rests on one fact: a redirection that fails on a compound command prints the expanded word, yet
+ * runs no command. So it is not traced, fires no trap, calls no function, and leaves `$_` and PIPESTATUS alone.
+ */
+
+/** The script's name. Bash starts its messages with it, and a child bash never does. */
+export const SCRIPT_NAME = './bash';
+
+// Clear of the descriptors a page is likely to use, and below any likely `ulimit -n`.
+const JOB_FD = 27;
+const SAVED_STDIN_FD = 28;
+const PROBE_FD = 29;
+
+// Odd spacing that no page has, so that the echo of `set -v` can be told from the page's own.
+const LINE_OPENER = '{ \t{';
+const PROBE_OPENER = '{ \t \t';
+const LONGEST_PROBED_PIPELINE = 40;
+
+export interface Status {
+  code: number;
+  /** PIPESTATUS, if it was asked for. */
+  pipeline?: number[];
+  /** BASH_XTRACEFD, if it was asked for and is set. */
+  traceFd?: number;
+}
+
+export function quote(text: string): string {
+  if (/^[\w/.-]+$/.test(text)) return text;
+  // ANSI-C quoting keeps any text on one line.
+  return `$'${text.replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n').replaceAll('\r', '\\r')}'`;
+}
+
+export class Protocol {
+  readonly #folder: string;
+  readonly #echoes: RegExp;
+
+  /** @param folder Holds the `marks` pipe and the `probes` folder. */
+  constructor(folder: string) {
+    this.#folder = quote(folder);
+    const path = this.#folder.replace(/[^\w/-]/g, '\\$&');
+    this.#echoes = new RegExp(
+      [
+        String.raw`while \{ :;\} 2>>${path}/m .*?;do :;done\r?\n`,
+        String.raw`\{ \t\{.*? #${path}\r?\n`,
+        String.raw`\{ \t \t`,
+        String.raw`[\t;]\} ${PROBE_FD}>>${path}/p/\S+ ${PROBE_FD}>&-`,
+      ].join('|'),
+      'g',
+    );
+  }
+
+  /**
+   * Report `$?`, and set LINENO as if the page's text were all that bash had read. Leaves `$?` at 0.
+   * Bash reads a pipe byte by byte, so each character here costs time on every command.
+   *
+   * @param linesRead How many of the page's lines came before.
+   * @param restores Whether a `restore` line follows. By default, when `$?` is not 0.
+   */
+  mark(linesRead: number, detailed: boolean, restores?: boolean): string {
+    const line = restores === undefined ? `${linesRead}-!!$?` : linesRead - Number(restores);
+    const details = detailed ? '@${BASH_XTRACEFD-}@${PIPESTATUS[*]+${PIPESTATUS[*]/#/_}}' : '';
+    return `while { :;} 2>>${this.#folder}/m <"/dev/null/$?${details}=$((LINENO=${line}))";do :;done\n`;
+  }
+
+  /** Make `$?` what it was before the marks, without setting off `set -e` or an ERR trap. */
+  restore(status: Status): string {
+    if (status.code === 0) return '';
+    if (status.code === 1) return this.#silent('{ :;} </dev/null/x&&:', status);
+    const { pipeline = [] } = status;
+    const explainsCode = pipeline.findLast((code) => code !== 0) === status.code;
+    return this.#silent(`${exitWith(explainsCode ? pipeline : [status.code])}&&:`, status);
+  }
+
+  /** Run `code`, which must succeed, unseen. Then put PIPESTATUS back. */
+  aside(code: string, status: Status): string {
+    const pipeline = status.pipeline?.length ? `;! ${exitWith(status.pipeline)}` : '';
+    return this.#silent(code + pipeline, status);
+  }
+
+  /**
+   * Text to put around a statement, so that starting it creates a file named for the status before it.
+   * Unlike a mark this leaves `$?` alone, so it can go in the middle of a line.
+   */
+  probe(id: number, stages: number, background: boolean): [open: string, close: string] {
+    const length = Math.min(stages + 1, LONGEST_PROBED_PIPELINE);
+    const pipeline = Array.from({ length }, (_, index) => `_\${PIPESTATUS[${index}]-}`).join('');
+    const file = `${this.#folder}/p/"${id}_$?${pipeline}"`;
+    return [PROBE_OPENER, `${background ? '\t' : ';'}} ${PROBE_FD}>>${file} ${PROBE_FD}>&-`];
+  }
+
+  /** Take our own text out of some output, and word bash's messages as they are at a prompt. */
+  tidy(output: string): string {
+    const own = output.includes(this.#folder) ? output.replace(this.#echoes, '') : output;
+    if (!own.includes(`${SCRIPT_NAME}:`)) return own;
+    return own
+      .replace(
+        /\.\/bash: \p{L}+ \d+: +\d+ (\p{Lu}[\p{L}\d/ ]*?) {2,}(\(core dumped\))?.*/gu,
+        (_, signal, core) => (core ? `${signal} ${core}` : signal),
+      )
+      .replace(/\.\/bash: ((?:[a-z ]+: )??)\p{L}+ \d+: /gu, 'bash: $1')
+      .replace(/^\.\/bash: /gm, 'bash: ');
+  }
+
+  #silent(code: string, { traceFd }: Status): string {
+    const trace = traceFd !== undefined && traceFd > 2 ? ` ${traceFd}>/dev/null` : '';
+    return `${LINE_OPENER} ${code};};} >/dev/null 2>&1${trace} #${this.#folder}\n`;
+  }
+}
+
+function exitWith(codes: number[]): string {
+  return codes.map((code) => `(\\builtin exit ${code})`).join('|');
+}
+
+export function parseMark(text: string): Status | undefined {
+  const match = /\/dev\/null\/(-?\d+)(?:@([^@]*)@(.*?))?=-?\d+\S* .*\n/s.exec(text);
+  if (!match) return undefined;
+  const [, code, traceFd, pipeline] = match;
+  return {
+    code: Number(code) & 255,
+    pipeline:
+      pipeline === undefined ? undefined : [...pipeline.matchAll(/_(\d+)/g)].map(([, n]) => Number(n)),
+    traceFd: traceFd && /^\d+$/.test(traceFd) ? Number(traceFd) : undefined,
+  };
+}
+
+export function parseProbe(fileName: string): [id: number, status: Status] {
+  const [id = 0, code = 0, ...pipeline] = fileName.split('_').filter(Boolean).map(Number);
+  return [id, { code: code & 255, pipeline }];
+}
+
+export function prelude(cwd: string): string {
+  const enter = `cd -- ${quote(cwd)} || exit; unset OLDPWD; export OLDPWD`;
+  return `${enter}; umask 022; shopt -s expand_aliases; ((BASH_VERSINFO < 5)) || BASH_ARGV0=bash; : bash\n`;
+}
+
+/** Passing `$_` as the last argument leaves it as it was. */
+export function sourceFile(path: string): string {
+  return `! \\command . ${quote(path)} "$_"`;
+}
+
+export function attachStdin(path: string): string {
+  return `\\command exec ${SAVED_STDIN_FD}<&0 <${quote(path)}\n`;
+}
+
+export function detachStdin(): string {
+  return `\\command exec <&${SAVED_STDIN_FD} ${SAVED_STDIN_FD}<&-\n`;
+}
+
+export function capture(builtin: string, path: string): string {
+  return `! (\\builtin ${builtin} >|${quote(path)})`;
+}
+
+/** The double fork keeps the job out of `jobs`, `wait` and `$!`. */
+export function startJob(source: string, paths: { input: string; output: string; status: string }): string {
+  const record = `\\builtin trap ${quote(`\\builtin echo $? >|${quote(paths.status)}`)} EXIT`;
+  const run = `(\\builtin eval ${quote(source)}) <${quote(paths.input)} >&${JOB_FD} 2>&1 ${JOB_FD}>&-`;
+  return `( { \\builtin trap - ERR; ${record}; ${run}; } & ) ${JOB_FD}>>${quote(paths.output)}`;
+}

@@ -1,0 +1,60 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+
+export interface ProcessInfo {
+  pid: number;
+  parent: number;
+  /** The session on Linux, the process group elsewhere. */
+  session: number;
+  /** Running or about to, as opposed to waiting for something. */
+  busy: boolean;
+  environment(): string;
+}
+
+const hasProc = existsSync('/proc/self/stat');
+
+/** The ids in use now, where that is cheap to learn. Passing them to `listProcesses` later makes it quick. */
+export function listProcessIds(): Set<string> {
+  return new Set(hasProc ? readdirSync('/proc') : []);
+}
+
+/** The live processes, zombies aside. */
+export function listProcesses(skip: Set<string>): ProcessInfo[] {
+  if (!hasProc) return listWithPs();
+  return readdirSync('/proc').flatMap((id) => {
+    if (skip.has(id) || !/^\d+$/.test(id)) return [];
+    const stat = readProcFile(id, 'stat');
+    const [state, parent, , session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    if (!state || state === 'Z' || state === 'X') return [];
+    return {
+      pid: Number(id),
+      parent: Number(parent),
+      session: Number(session),
+      busy: state === 'R' || state === 'D',
+      environment: () => readProcFile(id, 'environ'),
+    };
+  });
+}
+
+export function listWithPs(): ProcessInfo[] {
+  const columns = ['pid', 'ppid', 'pgid', 'stat', 'command'].flatMap((name) => ['-o', `${name}=`]);
+  const table = execFileSync('/bin/ps', ['axeww', ...columns], { encoding: 'utf8', maxBuffer: Infinity });
+  return [...table.matchAll(/^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) (.*)/gm)].map(
+    ([, pid, parent, group, state = '', command = '']) => ({
+      pid: Number(pid),
+      parent: Number(parent),
+      session: Number(group),
+      busy: /^[RDU]/.test(state),
+      environment: () => command,
+    }),
+  );
+}
+
+function readProcFile(id: string, name: string): string {
+  try {
+    return readFileSync(`/proc/${id}/${name}`, 'utf8');
+  } catch {
+    // It has ended, or belongs to another user.
+    return '';
+  }
+}
