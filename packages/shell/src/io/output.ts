@@ -67,6 +67,12 @@ export class Output {
     return this.#decoder.end();
   }
 
+  /** Forget the text so far, so that it neither piles up nor counts towards the limit. */
+  discard(): void {
+    this.#text = '';
+    this.#bytes = 0;
+  }
+
   close(): void {
     this.release();
     this.#reader.close();

@@ -1,0 +1,134 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { FileFacts } from '../fingerprint/file-facts.js';
+import { type Fingerprint, fingerprint, fingerprintInputs } from '../fingerprint/fingerprint.js';
+import { Survey } from '../fingerprint/survey.js';
+import { allPass } from '../judge/page.js';
+import type { Plan } from '../plan/types.js';
+import { type Project, projectPath } from '../project.js';
+import { type BlockRun, type Execution, stoppedRun } from '../run/types.js';
+import type { Entry } from './entry.js';
+import { cacheKey } from './key.js';
+import { Store } from './store.js';
+
+// So that a build which is killed loses little.
+const BATCH_FLUSH_MS = 10_000;
+
+export type Lookup = { before: Fingerprint } & (
+  | { runs: BlockRun[]; reason?: undefined }
+  | { reason: string }
+);
+
+interface Result {
+  plan: Plan;
+  runs: BlockRun[];
+  before: Fingerprint;
+}
+
+/** Decides whether stored results still hold, and stores new ones once it is sure what they came from. */
+export class Cache {
+  readonly store: Store;
+  readonly #project: Project;
+  readonly #facts: FileFacts;
+  readonly #isBatch: boolean;
+  #batchSurvey: Survey | undefined;
+  #nextSurvey: Promise<Survey> | undefined;
+  #waiting: Result[] = [];
+  #flushTimer: NodeJS.Timeout | undefined;
+  #flushing: Promise<void> = Promise.resolve();
+
+  /** @param isBatch A build looks at the disk once for all its pages, and once more in `flush`. */
+  constructor(project: Project, isBatch: boolean, onTrouble: (message: string) => void) {
+    this.#project = project;
+    this.#facts = new FileFacts(project);
+    this.#isBatch = isBatch;
+    this.store = new Store(project, onTrouble);
+  }
+
+  async fingerprint(plan: Plan): Promise<Fingerprint> {
+    return fingerprint(plan, await this.#survey());
+  }
+
+  async lookUp(plan: Plan): Promise<Lookup> {
+    const before = await this.fingerprint(plan);
+    const mode = this.#project.cache;
+    if (mode === 'refresh') return { before, reason: 'the cache is being refreshed' };
+    if (!this.isCacheable(plan)) return { before, reason: 'the cache is off' };
+    const entry = this.store.read(cacheKey(plan, this.#project));
+    if (!entry?.dependencies) return { before, reason: 'it is new, was edited or failed last time' };
+    const stored = entry.dependencies;
+    const names = Object.keys({ ...stored, ...before.dependencies });
+    const changed = names.filter((name) => stored[name] !== before.dependencies[name]);
+    if (changed.length > 0) return { before, reason: `${changed.join(', ')} changed` };
+    return allPass(plan, entry.blocks)
+      ? { before, runs: entry.blocks }
+      : { before, reason: 'its stored results do not pass' };
+  }
+
+  /** The only source of results when nothing may run. */
+  async serveFrozen(plan: Plan): Promise<Execution> {
+    const { content, warnings } = await fingerprintInputs(plan, await this.#survey());
+    const entry = this.store.read(cacheKey(plan, this.#project));
+    const fits = entry?.blocks.length === plan.blocks.length;
+    if (fits && entry.inputs === content)
+      return { runs: entry.blocks, cached: true, durations: [], warnings };
+    const folder = projectPath(this.#project, this.#project.cacheFolder);
+    const cause = fits
+      ? 'its `inputs` have changed since its results were stored in'
+      : 'there are no results for these blocks and options in';
+    const message = `The cache is frozen, so this page cannot run, and ${cause} ${folder}. Build once without \`frozen\` where the tools are, and commit that folder.`;
+    return { runs: [stoppedRun('frozen', message)], cached: false, durations: [], warnings };
+  }
+
+  isCacheable({ alwaysRuns, settings }: Plan): boolean {
+    return !alwaysRuns && (settings.cache ?? this.#project.cache !== false);
+  }
+
+  async record(result: Result): Promise<void> {
+    if (!allPass(result.plan, result.runs)) return this.store.remove(cacheKey(result.plan, this.#project));
+    if (!this.#isBatch) return this.#commit(result, await this.#survey());
+    this.#waiting.push(result);
+    this.#flushTimer ??= setTimeout(() => this.flush(), BATCH_FLUSH_MS).unref();
+  }
+
+  /** Store what is waiting. */
+  flush(): Promise<void> {
+    clearTimeout(this.#flushTimer);
+    this.#flushTimer = undefined;
+    this.#flushing = this.#flushing.then(async () => {
+      const results = this.#waiting.splice(0);
+      if (results.length > 0) {
+        const survey = new Survey(this.#project, this.#facts);
+        for (const result of results) await this.#commit(result, survey);
+      }
+      this.#facts.save();
+    });
+    return this.#flushing;
+  }
+
+  /** A file that was written since `before` may have been read in either state, so no hash describes the run. */
+  async #commit({ plan, runs, before }: Result, survey: Survey): Promise<void> {
+    const key = cacheKey(plan, this.#project);
+    const after = await fingerprint(plan, survey).catch(() => undefined);
+    if (after?.inputs.stamp !== before.inputs.stamp) return this.store.remove(key);
+    const isReusable = after.stamp === before.stamp && this.isCacheable(plan);
+    const entry: Entry = {
+      inputs: before.inputs.content,
+      dependencies: isReusable ? before.dependencies : null,
+      blocks: runs,
+    };
+    this.store.write(key, entry, plan.name);
+  }
+
+  #survey(): Survey | Promise<Survey> {
+    if (this.#isBatch) {
+      this.#batchSurvey ??= new Survey(this.#project, this.#facts);
+      return this.#batchSurvey;
+    }
+    // Never older than the question, but shared by all who ask in the same turn.
+    this.#nextSurvey ??= nextTurn().then(() => {
+      this.#nextSurvey = undefined;
+      return new Survey(this.#project, this.#facts);
+    });
+    return this.#nextSurvey;
+  }
+}

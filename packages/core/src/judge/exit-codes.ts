@@ -1,0 +1,41 @@
+import type { BlockSettings } from '../plan/types.js';
+
+const MEANINGS: Record<number, string> = {
+  126: 'not executable',
+  127: 'command not found',
+  // Only the signals with the same number on Linux and macOS, so that a page reads the same wherever it is built.
+  129: 'hung up (SIGHUP)',
+  130: 'interrupted (SIGINT)',
+  131: 'quit (SIGQUIT)',
+  132: 'illegal instruction (SIGILL)',
+  133: 'trapped (SIGTRAP)',
+  134: 'aborted (SIGABRT)',
+  136: 'arithmetic error (SIGFPE)',
+  137: 'killed (SIGKILL)',
+  139: 'segmentation fault (SIGSEGV)',
+  141: 'broken pipe (SIGPIPE)',
+  142: 'alarm (SIGALRM)',
+  143: 'terminated (SIGTERM)',
+  152: 'out of CPU time (SIGXCPU)',
+  153: 'file too large (SIGXFSZ)',
+};
+
+export const BROKEN_PIPE = 141;
+
+/** What an exit code means by convention, if anything. */
+export function nameExitCode(code: number): string | undefined {
+  return MEANINGS[code] ?? (code > 128 && code < 160 ? `signal ${code - 128}` : undefined);
+}
+
+export function showExitCode(code: number): string {
+  const name = nameExitCode(code);
+  return name ? `${code}, ${name}` : String(code);
+}
+
+export function allows(exit: BlockSettings['exit'], code: number): boolean {
+  return exit === 'any' || (exit === 'nonzero' ? code !== 0 : exit.includes(code));
+}
+
+export function showExpected(exit: BlockSettings['exit']): string {
+  return typeof exit === 'string' ? 'a nonzero exit code' : `exit ${exit.join(' or ')}`;
+}

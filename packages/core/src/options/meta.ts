@@ -1,0 +1,108 @@
+import { type BlockOptions, blockSchema, parseRegexLiteral } from './schema.js';
+import { suggest } from './suggest.js';
+import { type Token, tokenize } from './tokens.js';
+import { describeMisplaced, validate } from './validate.js';
+
+const NAMES = Object.keys(blockSchema.shape);
+const REPEATABLE = new Set(['expect', 'forbid', 'inputs']);
+const TAKES_PATTERN = new Set(['expect', 'forbid', 'ready']);
+const TAKES_FLAG = new Set(['strict', 'hide', 'transcript', 'background', 'cache']);
+const ESCAPES: Record<string, string> = { n: '\n', t: '\t', '\\': '\\', '"': '"', "'": "'" };
+
+export interface Meta {
+  /** `true` and `false` as written, nothing if the word is not there. */
+  exec: boolean | undefined;
+  options: BlockOptions;
+  /** What is not ours, for the highlighter. */
+  rest: string[];
+  errors: string[];
+  warnings: string[];
+}
+
+export function parseMeta(text: string): Meta {
+  const meta: Meta = { exec: undefined, options: {}, rest: [], errors: [], warnings: [] };
+  const given: Record<string, unknown> = {};
+  for (const token of tokenize(text)) {
+    const { name = '' } = token;
+    if (name !== 'exec' && !NAMES.includes(name)) {
+      meta.rest.push(token.text);
+      const warning = describeStranger(token);
+      if (warning) meta.warnings.push(warning);
+      continue;
+    }
+    try {
+      // Even with a bad value the block counts as ours, so that the error is seen.
+      if (name === 'exec') meta.exec = true;
+      const value = readValue(token);
+      if (name === 'exec') meta.exec = readSwitch(value);
+      else if (REPEATABLE.has(name)) given[name] = [...((given[name] as unknown[]) ?? []), value];
+      else if (name in given) throw new Error(`\`${name}\` is given twice. Keep one.`);
+      else given[name] = value;
+    } catch (error) {
+      meta.errors.push((error as Error).message);
+    }
+  }
+  const { value = {}, errors = [] } = validate(blockSchema, given);
+  meta.options = value;
+  meta.errors.push(...errors, ...findConflicts(value));
+  return meta;
+}
+
+/** A word that is not `exec` but was surely meant to be. */
+export function findMisspelledExec(text: string): string | undefined {
+  return tokenize(text).find(({ name }) => name && name !== 'exec' && suggest(name, ['exec']))?.name;
+}
+
+function readValue({ name = '', value, quoting, text }: Token): unknown {
+  if (quoting === 'curly') throw new Error(describeCurly(text));
+  if (quoting === 'unclosed') {
+    throw new Error(`The quotes in \`${text}\` do not pair up. Close them, and write a quote inside as \\".`);
+  }
+  if (value === undefined) return true;
+  if (TAKES_FLAG.has(name) || name === 'exec') return readFlag(value) ?? value;
+  if (/^-?\d+$/.test(value) && (name === 'maxLines' || (name === 'ready' && !quoting))) return Number(value);
+  if (TAKES_PATTERN.has(name) && !quoting) {
+    try {
+      const regex = parseRegexLiteral(value);
+      if (regex) return regex;
+    } catch (error) {
+      throw new Error(`\`${text}\` is not valid. ${(error as Error).message}. For plain text, use quotes.`);
+    }
+  }
+  const isPath = name === 'save' || name === 'inputs';
+  return value.replace(isPath ? /\\(["'])/g : /\\(.)/g, (written, letter) => ESCAPES[letter] ?? written);
+}
+
+function readFlag(value: string): boolean | undefined {
+  if (/^(?:true|1|on|yes)$/i.test(value)) return true;
+  return /^(?:false|0|off|no)$/i.test(value) ? false : undefined;
+}
+
+function readSwitch(value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw new Error(`\`exec\` cannot be '${value}'. Write \`exec\` alone, or exec="false" to turn it off.`);
+}
+
+function describeCurly(text: string): string {
+  return `\`${text}\` has curly quotes (“ ” or ‘ ’). Use straight quotes (" or ').`;
+}
+
+function describeStranger({ name, text, quoting }: Token): string | undefined {
+  if (quoting === 'curly') return describeCurly(text);
+  if (!name) return undefined;
+  const meant = suggest(name, NAMES);
+  return describeMisplaced(name) ?? (meant && `\`${name}\` is not an option. Did you mean \`${meant}\`?`);
+}
+
+function findConflicts(options: BlockOptions): string[] {
+  const errors: string[] = [];
+  if (options.ready !== undefined && !options.background) {
+    errors.push('`ready` waits for a block that keeps running. Add `background`.');
+  }
+  if (options.save !== undefined) {
+    const idle = ['background', 'exit', 'expect', 'forbid', 'stdin'].filter((name) => name in options);
+    for (const name of idle)
+      errors.push(`\`${name}\` does not work with \`save\`, which runs nothing. Remove one.`);
+  }
+  return errors;
+}

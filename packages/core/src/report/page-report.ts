@@ -1,0 +1,40 @@
+import { outputOf } from '../judge/block.js';
+import type { Outcome } from '../judge/page.js';
+
+/** What happened to one `exec` block. */
+export interface BlockReport {
+  /** The line of its opening fence. */
+  line: number;
+  status: 'passed' | 'failed' | 'skipped';
+  /** Null if it has none: it was skipped, stopped, saved or left running. */
+  exitCode: number | null;
+  /** All of it, as plain text, without prompts or commands. */
+  output: string;
+  /** Why it failed, if it did. */
+  message?: string;
+}
+
+/** What happened to one page. */
+export interface PageReport {
+  /** From the project root. Empty for Markdown with no file behind it. */
+  path: string;
+  /** Whether the results came from the cache, so that no shell started. */
+  cached: boolean;
+  blocks: BlockReport[];
+  warnings: { line: number; message: string }[];
+}
+
+export function toReport({ name, cached, blocks, warnings }: Outcome): PageReport {
+  return {
+    path: name,
+    cached,
+    blocks: blocks.map(({ block, status, run, failures }) => ({
+      line: block.line,
+      status,
+      exitCode: (status === 'failed' ? run?.laterExitCode : undefined) ?? run?.exitCode ?? null,
+      output: run ? outputOf(run) : '',
+      ...(failures.length > 0 && { message: failures.map(({ message }) => message).join('\n') }),
+    })),
+    warnings: warnings.map(({ line, message }) => ({ line, message })),
+  };
+}

@@ -1,0 +1,103 @@
+import { blockIdentity } from '../cache/key.js';
+import { digest } from '../files.js';
+import type { Plan } from '../plan/types.js';
+import type { Project } from '../project.js';
+import { PageRun } from './page-run.js';
+
+const MOST_PARKED = 3;
+
+interface Parked {
+  /** The page's options and dependencies when it was started. */
+  world: string;
+  /** The blocks that it runs. */
+  prefix: string[];
+  run: PageRun;
+  /** Settles when it has run them: true if it can be used. */
+  ready: Promise<boolean>;
+  controller: AbortController;
+}
+
+/**
+ * After an edit, runs the blocks before the edited one in a fresh shell and keeps that shell waiting.
+ * The next edit goes on from there, so what is shown is still one clean run of the page.
+ */
+export class Parking {
+  readonly #project: Project;
+  readonly #history = new Map<string, { blocks: string[]; edited: number }>();
+  /** Oldest first. */
+  readonly #parked = new Map<string, Parked>();
+
+  constructor(project: Project) {
+    this.#project = project;
+  }
+
+  /** Learn which block is being edited, by comparing each version of a page with the last. */
+  observe(plan: Plan): void {
+    const blocks = identify(plan);
+    const previous = this.#history.get(plan.name);
+    const changed = previous ? blocks.findIndex((block, index) => block !== previous.blocks[index]) : 0;
+    this.#history.set(plan.name, { blocks, edited: changed === -1 ? (previous?.edited ?? 0) : changed });
+  }
+
+  /** The page's parked run, if it is a true start of this plan. Any other is stopped. */
+  async take(plan: Plan, world: string, signal: AbortSignal | undefined): Promise<PageRun | undefined> {
+    const parked = this.#parked.get(plan.name);
+    if (!parked) return undefined;
+    this.#parked.delete(plan.name);
+    const blocks = identify(plan);
+    const fits = parked.world === world && parked.prefix.every((block, index) => block === blocks[index]);
+    const cancel = (): void => parked.controller.abort();
+    if (!fits || signal?.aborted) cancel();
+    signal?.addEventListener('abort', cancel);
+    const usable = (await parked.ready) && fits;
+    signal?.removeEventListener('abort', cancel);
+    if (usable) return parked.run;
+    await parked.run.close();
+    return undefined;
+  }
+
+  /** @param passed How many blocks of the page are known to pass. */
+  prepare(plan: Plan, world: string, passed: number): void {
+    const { blocks = [], edited = 0 } = this.#history.get(plan.name) ?? {};
+    const { cwd, serial, resume } = plan.settings;
+    const hasJob = plan.blocks.slice(0, edited).some((block) => block.settings.background);
+    const isCurrent = digest(blocks) === digest(identify(plan));
+    if (
+      resume === false ||
+      cwd !== undefined ||
+      serial ||
+      hasJob ||
+      edited === 0 ||
+      edited > passed ||
+      !isCurrent
+    )
+      return;
+
+    for (const name of [plan.name, ...[...this.#parked.keys()].slice(0, 1 - MOST_PARKED)])
+      void this.#discard(name);
+    const run = new PageRun(this.#project, () => {});
+    const controller = new AbortController();
+    const ready = run.advance(plan, edited, controller.signal).then(async (allPassed) => {
+      if (allPassed && run.isIdle()) return true;
+      await run.close();
+      return false;
+    });
+    this.#parked.set(plan.name, { world, prefix: blocks.slice(0, edited), run, ready, controller });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#parked.keys()].map((name) => this.#discard(name)));
+  }
+
+  async #discard(name: string): Promise<void> {
+    const parked = this.#parked.get(name);
+    this.#parked.delete(name);
+    parked?.controller.abort();
+    await parked?.ready;
+    await parked?.run.close();
+  }
+}
+
+function identify(plan: Plan): string[] {
+  return plan.blocks.map((block) => digest(blockIdentity(block)));
+}

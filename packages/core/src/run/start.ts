@@ -1,0 +1,32 @@
+import { type Fault, Shell } from '#shell';
+import { outputOf } from '../judge/block.js';
+import type { PageSettings } from '../plan/types.js';
+import type { Workspace } from '../world/workspace.js';
+import { runSource } from './foreground.js';
+import type { Guard } from './guard.js';
+import { type BlockRun, stoppedRun } from './types.js';
+
+type Started = { shell: Shell; faults: Fault[]; failed?: undefined } | { failed: BlockRun };
+
+/** Start a shell and run `setup` in it. */
+export async function startShell(
+  settings: PageSettings,
+  workspace: Workspace,
+  guard: Guard,
+): Promise<Started> {
+  const { scope, bash, start: cwd, env } = workspace;
+  const terminalColumns = settings.tty ? settings.columns : undefined;
+  const shell = await Shell.start({ scope, bash, cwd, env, terminalColumns }, guard.signal);
+  const faults: Fault[] = [];
+  for (const source of settings.setup) {
+    const run = await runSource(source, shell, workspace, guard, { watched: false });
+    if (run.stop || run.shellExited || run.exitCode !== 0) {
+      const cause =
+        run.stop?.message ?? `It ended${run.shellExited ? ' the shell' : ''} with exit code ${run.exitCode}.`;
+      const message = `\`setup\` failed. ${cause} Fix the \`setup\` option.`;
+      return { failed: { ...stoppedRun(run.stop?.rule ?? 'setup', message), laterOutput: outputOf(run) } };
+    }
+    faults.push(...(run.faults ?? []));
+  }
+  return { shell, faults };
+}

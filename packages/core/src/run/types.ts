@@ -1,0 +1,52 @@
+import type { CommandResult, Fault } from '#shell';
+
+/** Why a block failed, whatever its exit code. */
+export interface Stop {
+  rule: string;
+  message: string;
+}
+
+/** What one block did. Plain data, already masked. A cache entry is a list of these. */
+export interface BlockRun {
+  commands: CommandResult[];
+  exitCode: number | null;
+  faults?: Fault[];
+  /** Faults in `setup`, if this block started a shell. */
+  setupFaults?: Fault[];
+  shellExited?: true;
+  /** The code that an EXIT trap gave the shell, after this its last block. */
+  trapExitCode?: number;
+  /** A `background` block that got ready. */
+  running?: true;
+  /** The code with which it ended after that, before the page did. */
+  laterExitCode?: number;
+  // The rest belong to failures, so they are never stored.
+  stop?: Stop;
+  laterOutput?: string;
+  hints?: string[];
+}
+
+/** What a page did. The runs end at the first block that failed. */
+export interface Execution {
+  runs: BlockRun[];
+  cached: boolean;
+  /** Milliseconds for each block that ran. */
+  durations: number[];
+  warnings: string[];
+}
+
+export type RunEvent =
+  | { type: 'start'; name: string; reason: string }
+  | { type: 'slow'; name: string; line: number; seconds: number }
+  | { type: 'output'; name: string; line: number; text: string }
+  | { type: 'warning'; message: string };
+
+export interface Listener {
+  (event: RunEvent): void;
+  /** Output events cost time, so they are sent only on request. */
+  wantsOutput?: boolean;
+}
+
+export function stoppedRun(rule: string, message: string): BlockRun {
+  return { commands: [], exitCode: null, stop: { rule, message } };
+}

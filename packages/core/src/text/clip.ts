@@ -1,0 +1,41 @@
+import { characterWidth, TAB_WIDTH } from './width.js';
+
+const MAX_LINE_LENGTH = 2000;
+const PIECES = /\x1b\[[\d;]*m|./gsu;
+
+/** The lines of some output as they are shown: at most `maxLines` and a note, none too long, with no tabs. */
+export function clipOutput(output: string, maxLines: number): string[] {
+  if (output === '') return [];
+  const lines = output.replace(/\n$/, '').split('\n');
+  if (lines.length <= maxLines) return lines.map(clipLine);
+  const head = Math.ceil(maxLines / 2);
+  const omitted = lines.length - maxLines;
+  const note = `… ${plural(omitted, 'line')} left out …`;
+  return [...lines.slice(0, head).map(clipLine), note, ...lines.slice(head + omitted).map(clipLine)];
+}
+
+/** Tabs become spaces here, because Expressive Code would make each two spaces and break the columns. */
+export function clipLine(line: string): string {
+  if (line.length <= MAX_LINE_LENGTH && !line.includes('\t')) return line;
+  let shown = '';
+  let length = 0;
+  let column = 0;
+  for (const [piece] of line.matchAll(PIECES)) {
+    if (piece.startsWith('\x1b')) {
+      shown += piece;
+      continue;
+    }
+    if (length++ === MAX_LINE_LENGTH) {
+      return `${shown}${shown.includes('\x1b') ? '\x1b[0m' : ''} … line cut at 2,000 characters`;
+    }
+    const width = piece === '\t' ? TAB_WIDTH - (column % TAB_WIDTH) : characterWidth(piece);
+    shown += piece === '\t' ? ' '.repeat(width) : piece;
+    column += width;
+  }
+  return shown;
+}
+
+export function plural(count: number, noun: string): string {
+  // `toLocaleString` would load locale data, which takes longer than a cached page does.
+  return `${String(count).replace(/\B(?=(?:\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,66 @@
+import { delimiter, isAbsolute, join, resolve } from 'node:path';
+import { TERMINAL_ROWS } from '#shell';
+import type { PageSettings } from '../plan/types.js';
+import type { Project } from '../project.js';
+import { versionManagerVariables } from './version-managers.js';
+
+export type Variables = Record<string, string>;
+
+const NETWORK_SETTINGS =
+  /^(?:(?:npm_config_)?(?:(?:https?|ftp|all|no)_)?proxy|npm_config_(?:registry|cafile|noproxy)|(?:NIX_)?SSL_CERT_(?:FILE|DIR)|\w+_CA_BUNDLE|NODE_EXTRA_CA_CERTS|GIT_SSL_CA(?:INFO|PATH)|PIP_CERT|CARGO_HTTP_CAINFO)$/i;
+
+export function pickVariables(wanted: (name: string) => boolean): Variables {
+  const names = Object.keys(process.env).filter(wanted).sort();
+  return Object.fromEntries(names.map((name) => [name, process.env[name] ?? '']));
+}
+
+/** The variables that `passEnv` lets through. */
+export function passedVariables({ passEnv }: PageSettings): Variables {
+  if (passEnv.length === 0) return {};
+  return pickVariables((name) =>
+    passEnv.some((entry) => (entry.endsWith('*') ? name.startsWith(entry.slice(0, -1)) : name === entry)),
+  );
+}
+
+/** The folders of the page's `PATH`. */
+export function searchPath(project: Project, settings: PageSettings): string[] {
+  // A relative entry would mean another folder once the page has left the project.
+  const outer = (settings.env.PATH ?? process.env.PATH ?? '/usr/bin:/bin')
+    .split(delimiter)
+    .filter(isAbsolute);
+  const own = settings.path.map((folder) => resolve(project.root, folder));
+  return [...new Set([...own, join(project.root, 'node_modules/.bin'), ...outer])];
+}
+
+/** The page's whole environment. It is built, not inherited, so that a page does the same everywhere. */
+export function buildEnvironment(
+  project: Project,
+  settings: PageSettings,
+  paths: { home: string; temporary: string; bash: string },
+): Variables {
+  return {
+    HOME: paths.home,
+    TMPDIR: paths.temporary,
+    SHELL: paths.bash,
+    USER: 'user',
+    LOGNAME: 'user',
+    LANG: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
+    TZ: 'UTC',
+    TERM: 'xterm-256color',
+    COLUMNS: String(settings.columns),
+    LINES: String(TERMINAL_ROWS),
+    PAGER: 'cat',
+    GIT_PAGER: 'cat',
+    MANPAGER: 'cat',
+    GIT_TERMINAL_PROMPT: '0',
+    // On a pipe Python holds stdout back, which puts it after stderr and hides it from `ready`.
+    PYTHONUNBUFFERED: '1',
+    npm_config_update_notifier: 'false',
+    ...pickVariables((name) => NETWORK_SETTINGS.test(name)),
+    ...versionManagerVariables(project.root),
+    ...passedVariables(settings),
+    ...settings.env,
+    PROJECT_ROOT: project.root,
+    PATH: searchPath(project, settings).join(delimiter),
+  };
+}

@@ -1,0 +1,55 @@
+import { pathToFileURL } from 'node:url';
+import { escapeRegex, type Rule } from '../text/rewrite.js';
+import type { Variables } from './environment.js';
+
+const SECRET_NAME = /TOKEN|SECRET|PASSWORD|KEY/i;
+const URL_PASSWORD = /^(?:[a-z][\w+.-]*:\/\/)?[^\s/:@]*:([^\s/]+)@/i;
+// One line of a longer secret is worth masking when it is too long to be ordinary text.
+const SHORTEST_SECRET_LINE = 8;
+
+/** Masks the secrets among a page's variables. */
+export function secretRules(variables: Variables): Rule[] {
+  const secrets = Object.entries(variables).flatMap(([name, value]) => {
+    // A value written in `env` is there to be seen, unless it was copied from the build's environment.
+    if (SECRET_NAME.test(name) && process.env[name] === value) {
+      const lines = value.split(/\r?\n/).filter((line) => line.length >= SHORTEST_SECRET_LINE);
+      return [value.trim().replaceAll('\r\n', '\n'), ...lines];
+    }
+    const password = /proxy|registry/i.test(name) ? URL_PASSWORD.exec(value)?.[1] : undefined;
+    return password ? [password, decodeLeniently(password)] : [];
+  });
+  const source = anyOf(secrets.filter(Boolean));
+  return source ? [{ pattern: new RegExp(source, 'g'), replacement: () => '***' }] : [];
+}
+
+/** Shows each real folder under its stand-in, wherever it is a whole path or the start of one. */
+export function pathRules(standIns: [real: string, shown: string][]): Rule[] {
+  const shown = new Map(
+    standIns
+      .filter(([real]) => real !== '/')
+      .flatMap(([real, name]) => [[real, name] as const, [pathToFileURL(real).pathname, name] as const]),
+  );
+  // A short root such as /app could be the end of another path. A long one is not, even right after `-I`.
+  const pattern = new RegExp(`(?:${anyOf([...shown.keys()])})(?![\\p{L}\\p{N}_-]|\\.\\w)`, 'gu');
+  const replacement = (match: RegExpExecArray): string => {
+    const [path] = match;
+    const isTail = path.lastIndexOf('/') === 0 && /[\w.~-]/.test(match.input[match.index - 1] ?? '');
+    return isTail ? path : (shown.get(path) ?? path);
+  };
+  return [{ pattern, replacement }];
+}
+
+function anyOf(texts: string[]): string {
+  return texts
+    .toSorted((a, b) => b.length - a.length)
+    .map(escapeRegex)
+    .join('|');
+}
+
+function decodeLeniently(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

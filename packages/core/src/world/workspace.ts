@@ -1,0 +1,78 @@
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import type { Scope } from '#shell';
+import type { PageSettings } from '../plan/types.js';
+import type { Project } from '../project.js';
+import { Display } from '../text/display.js';
+import { userRule } from '../text/rewrite.js';
+import { buildEnvironment, type Variables } from './environment.js';
+import { findBash } from './programs.js';
+import { pathRules, secretRules } from './rules.js';
+
+/** Everything that a page's shells share. */
+export interface Workspace {
+  scope: Scope;
+  bash: string;
+  /** The scratch folder. */
+  home: string;
+  temporary: string;
+  /** Where each shell starts: the scratch folder, or `cwd`. */
+  start: string;
+  env: Variables;
+  display: Display;
+}
+
+export function createWorkspace(scope: Scope, project: Project, settings: PageSettings): Workspace {
+  const bash = findBash(project);
+  const home = join(scope.folder, 'home/user');
+  const temporary = join(scope.folder, 'tmp');
+  mkdirSync(home, { recursive: true });
+  mkdirSync(temporary);
+  for (const entry of settings.files) {
+    const source = locate(project, 'files', entry);
+    copy(
+      source,
+      statSync(source).isDirectory() ? home : join(home, basename(entry)),
+      project.generatedFolders,
+    );
+  }
+  const start = settings.cwd === undefined ? home : locate(project, 'cwd', settings.cwd);
+  if (!statSync(start).isDirectory())
+    throw new Error(`\`cwd\` is "${settings.cwd}", which is a file. Name a folder.`);
+
+  const env = buildEnvironment(project, settings, { home, temporary, bash });
+  const standIns = pathRules([
+    [join(scope.folder, 'home'), '/home'],
+    [temporary, '/tmp'],
+    [scope.folder, ''],
+    [project.root, '/project'],
+    [project.givenRoot, '/project'],
+  ]);
+  const rules = [...secretRules(env), ...standIns, ...settings.replace.map(userRule)];
+  return { scope, bash, home, temporary, start, env, display: new Display(rules, settings.columns) };
+}
+
+function locate(project: Project, option: string, path: string): string {
+  try {
+    return realpathSync(resolve(project.root, path));
+  } catch {
+    throw new Error(
+      `\`${option}\` names "${path}", which does not exist. Give a path from the project root.`,
+    );
+  }
+}
+
+/** Copies what a link points to, so that the page cannot write through it to the author's file. */
+function copy(source: string, target: string, skipped: string[], ancestors: string[] = []): void {
+  const stats = statSync(source, { throwIfNoEntry: false });
+  if (stats?.isFile()) {
+    copyFileSync(source, target);
+    chmodSync(target, stats.mode & 0o111 ? 0o755 : 0o644);
+  }
+  if (!stats?.isDirectory()) return;
+  const folder = realpathSync(source);
+  if (ancestors.includes(folder) || (ancestors.length > 0 && skipped.includes(folder))) return;
+  mkdirSync(target, { recursive: true });
+  for (const name of readdirSync(folder))
+    copy(join(folder, name), join(target, name), skipped, [...ancestors, folder]);
+}
