@@ -1,0 +1,30 @@
+import type { Code, Text } from 'mdast';
+
+export const CARD_NODE = 'bashExec';
+
+type Properties = Record<string, string | number | string[]>;
+
+/** A node of our own type becomes the element that its `data` names, under remark and Sätteri alike. */
+export interface CardNode {
+  type: typeof CARD_NODE;
+  data: { hName: string; hProperties: Properties };
+  children: Child[];
+}
+
+export type Child = CardNode | Code | Text;
+
+export function element(hName: string, hProperties: Properties, children: Child[]): CardNode {
+  return { type: CARD_NODE, data: { hName, hProperties }, children };
+}
+
+export function box(className: string, children: Child[]): CardNode {
+  return element('div', { className: [className] }, children);
+}
+
+export function text(value: string): Text {
+  return { type: 'text', value };
+}
+
+export function code(lang: string, meta: string[], value: string): Code {
+  return { type: 'code', lang, meta: meta.join(' ') || null, value };
+}

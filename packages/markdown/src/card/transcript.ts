@@ -1,0 +1,95 @@
+import type { Block, BlockRun } from '#core';
+import type { Highlighter } from '../host.js';
+import { describeExit } from './callout.js';
+import { box, type CardNode, code, element, text } from './nodes.js';
+import { renderOutput } from './output.js';
+
+const FRAME_META = /^(?:title|frame)=/;
+const NOT_A_COMMAND = /^\s*(?:#|$)/;
+
+interface TranscriptOptions {
+  meta: string[];
+  showsOutput: boolean;
+  highlighter: Highlighter;
+}
+
+/** Each command with its own output under it. The prompt is drawn by the stylesheet, so it is never copied. */
+export function renderTranscript(
+  block: Block,
+  run: BlockRun | undefined,
+  options: TranscriptOptions,
+): CardNode[] {
+  const { meta, showsOutput, highlighter } = options;
+  const lines = block.script.split('\n');
+  const commands = run?.commands.length
+    ? run.commands
+    : [{ lines: lines.length, output: '', exitCode: null }];
+  const pipelines = new Map(run?.faults?.map((fault) => [fault.line, fault.pipeline]));
+  const rows: CardNode[] = [];
+
+  const source = (from: number, to: number) => {
+    const isFirst = rows.length === 0;
+    const own = meta.filter((word) => !FRAME_META.test(word) || (isFirst && !highlighter.frames));
+    const words = own.flatMap((word) => shiftLineRanges(word, block, from, to));
+    return code(
+      block.lang,
+      highlighter.frames ? [...words, 'frame="none"'] : words,
+      lines.slice(from, to).join('\n'),
+    );
+  };
+  const addComments = (from: number, to: number): void => {
+    const written = lines.slice(from, to).flatMap((line, offset) => (line.trim() ? from + offset : []));
+    const [first] = written;
+    if (first !== undefined)
+      rows.push(box('bash-exec-comment', [source(first, (written.at(-1) ?? first) + 1)]));
+  };
+
+  let start = 0;
+  for (const { lines: length, output, exitCode } of commands) {
+    const end = start + length;
+    const own = lines.slice(start, end);
+    const offset = own.findIndex((line) => !NOT_A_COMMAND.test(line));
+    const first = offset === -1 ? end : start + offset;
+    const last = offset === -1 ? end : start + own.findLastIndex((line) => !NOT_A_COMMAND.test(line)) + 1;
+    addComments(start, first);
+    if (first < last) {
+      const pipeline = pipelines.get(first);
+      const hasOwnCode =
+        commands.length > 1 && exitCode !== null && (exitCode !== 0 || pipeline !== undefined);
+      const badge = hasOwnCode
+        ? [
+            element('span', { className: ['bash-exec-command-exit'] }, [
+              text(describeExit(exitCode, pipeline).join(' · ')),
+            ]),
+          ]
+        : [];
+      rows.push(box('bash-exec-command', [source(first, last), ...badge]));
+    }
+    if (showsOutput) rows.push(...renderOutput(output, block, highlighter));
+    addComments(last, end);
+    start = end;
+  }
+
+  // The stylesheet shows only this block's title bar and its button, which copies all the commands.
+  const frame = code(
+    block.lang,
+    meta.filter((word) => FRAME_META.test(word)),
+    block.script,
+  );
+  return [
+    ...(highlighter.frames ? [box('bash-exec-frame', [frame])] : []),
+    box('bash-exec-transcript', rows),
+  ];
+}
+
+/** `{2-3}` counts the lines of the fence. Make it count those of the piece from `from` up to `to`. */
+function shiftLineRanges(word: string, { origins }: Block, from: number, to: number): string[] {
+  const [, name = '', list] = /^(\w+=)?\{([\d\s,-]+)\}$/.exec(word) ?? [];
+  if (list === undefined) return [word];
+  const ranges = list.split(',').map((range) => range.split('-').map(Number));
+  const marked = Array.from({ length: to - from }, (_, offset) => offset + 1).filter((number) => {
+    const inFence = (origins?.[from + number - 1] ?? from + number - 1) + 1;
+    return ranges.some(([low = 0, high = low]) => inFence >= low && inFence <= high);
+  });
+  return marked.length > 0 ? [`${name}{${marked}}`] : [];
+}

@@ -1,0 +1,35 @@
+import type { Outcome, Page } from '#core';
+
+/** What the site's highlighter can do. */
+export interface Highlighter {
+  /** It reads the `ansi` language. */
+  ansi: boolean;
+  /** It draws a frame with a title and a copy button, as Expressive Code does. */
+  frames: boolean;
+}
+
+/** What stands behind a plugin: the Astro integration, or a runner of the plugin's own. */
+export interface Host {
+  /** Where a page's `path` is counted from. */
+  root: string;
+  /** Whether the host reports failures itself. If not, the plugin fails the file. */
+  reports: boolean;
+  /** What the host knows, which outranks what the plugin can detect. */
+  highlighter: Partial<Highlighter>;
+  check(page: Page): Promise<Outcome>;
+  /** Called instead of `check` for a file that needs nothing from this host. */
+  pass(path: string | undefined): Promise<void> | void;
+}
+
+// Astro may load this module more than once.
+const SLOT = Symbol.for('astro-bash-exec.integration');
+const slots = globalThis as { [SLOT]?: Host };
+
+/** Lets a plugin that was added by hand, as to `mdx({ processor })`, work through the integration. */
+export function setIntegrationHost(host: Host): void {
+  slots[SLOT] = host;
+}
+
+export function getIntegrationHost(): Host | undefined {
+  return slots[SLOT];
+}
