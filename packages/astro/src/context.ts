@@ -1,0 +1,11 @@
+import type { AstroConfig, AstroIntegrationLogger, HookParameters } from 'astro';
+import type { Options } from '#core';
+
+export interface Context {
+  options: Options | undefined;
+  command: 'build' | 'dev' | 'sync';
+  config: AstroConfig;
+  logger: AstroIntegrationLogger;
+}
+
+export type DevServer = Pick<HookParameters<'astro:server:setup'>, 'server' | 'refreshContent'>;

@@ -1,0 +1,34 @@
+import type { AstroConfig } from 'astro';
+import type { Processor } from 'unified';
+import { createRemarkTransformer, createSatteriPlugin, type Host } from '#markdown';
+
+/** The parts of `config.markdown` that differ between Astro 5, 6 and 7. */
+interface MarkdownConfig {
+  remarkPlugins?: unknown[];
+  processor?: { name: string; options?: { remarkPlugins?: unknown[]; mdastPlugins?: unknown[] } };
+}
+
+// After a restart of the dev server, the same processor can come back with the last run's plugin in it.
+const ours = new WeakSet<object>();
+
+/** Add our plugin to whichever processor the site uses. It imports neither: a site can hold two versions. */
+export function register(config: AstroConfig, host: Host, phase: 'setup' | 'done'): void {
+  const { processor, remarkPlugins } = config.markdown as MarkdownConfig;
+  const remarkList = processor ? processor.options?.remarkPlugins : remarkPlugins;
+  const list = remarkList ?? processor?.options?.mdastPlugins;
+  if (!list) {
+    if (phase === 'setup') return;
+    throw new Error(
+      `astro-bash-exec cannot run blocks under the Markdown processor "${processor?.name}", which takes neither ` +
+        'remark nor Sätteri plugins. Set `markdown.processor` to `satteri()` or `unified()`.',
+    );
+  }
+  const plugin = remarkList
+    ? function remarkBashExec(this: Processor) {
+        return createRemarkTransformer(this, () => host);
+      }
+    : createSatteriPlugin(() => host);
+  ours.add(plugin);
+  const index = list.findIndex((entry) => ours.has(entry as object));
+  list[index === -1 ? list.length : index] = plugin;
+}
