@@ -1,0 +1,48 @@
+import { readFileSync } from 'node:fs';
+import { emptyOutcome, type Outcome, type Plan, projectPath, type Runner } from '#core';
+import { mayHaveCandidates, readPage } from '#markdown';
+import { decode } from './encoding.js';
+
+/** A page to run, or the outcome of one that could not be read. */
+export type Loaded = { plan: Plan; unreadable?: undefined } | { unreadable: Outcome };
+
+/** Nothing for a file that has no blocks and nothing to warn of. */
+async function loadPage(path: string, runner: Runner): Promise<Loaded | undefined> {
+  const unreadable = (rule: string, message: string, line = 1, text = ''): Loaded => ({
+    unreadable: {
+      ...emptyOutcome(projectPath(runner.project, path), text),
+      failures: [{ line, column: 1, rule, message, output: '' }],
+    },
+  });
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    return unreadable(
+      'unreadable',
+      `Cannot read this file (${(error as NodeJS.ErrnoException).code}). Check its permissions.`,
+    );
+  }
+  const { text, foreign } = decode(bytes);
+  if (!mayHaveCandidates(text)) return undefined;
+  if (foreign) {
+    const message = `This file is in ${foreign.encoding}, so its blocks were not run. Save it as UTF-8.`;
+    return unreadable('encoding', message, foreign.line);
+  }
+  try {
+    const plan = runner.plan(await readPage(path, text));
+    return plan.blocks.length + plan.warnings.length > 0 ? { plan } : undefined;
+  } catch (error) {
+    const { message, line } = error as Error & { line?: number };
+    return unreadable('syntax', `This is not valid MDX, so its blocks were not run: ${message}`, line, text);
+  }
+}
+
+export async function loadPages(paths: string[], runner: Runner): Promise<Loaded[]> {
+  const pages: Loaded[] = [];
+  for (const path of paths) {
+    const page = await loadPage(path, runner);
+    if (page) pages.push(page);
+  }
+  return pages;
+}
