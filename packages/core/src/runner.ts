@@ -1,7 +1,6 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { Cache } from './cache/cache.js';
-import { cacheKey, settingsKey } from './cache/key.js';
-import type { Fingerprint } from './fingerprint/fingerprint.js';
+import { cacheKey } from './cache/key.js';
 import { judgePage, type Outcome } from './judge/page.js';
 import { validateSiteOptions } from './options/validate.js';
 import { planPage } from './plan/plan.js';
@@ -39,7 +38,7 @@ export class Runner {
     this.#cache = new Cache(this.project, mode === 'batch', (message) =>
       listener({ type: 'warning', message }),
     );
-    this.#parking = mode === 'editing' ? new Parking(this.project) : undefined;
+    this.#parking = mode === 'editing' ? new Parking(this.project, this.#cache) : undefined;
     this.#limit = pLimit(this.project.concurrency);
   }
 
@@ -72,9 +71,7 @@ export class Runner {
       onDependencies?.(before.content);
       const known = { ...nothing, warnings: before.inputs.warnings };
       if (lookup.reason === undefined) return { ...known, runs: lookup.runs, cached: true };
-      const { runs, durations } = await this.#inTurn(plan, () =>
-        this.#run(plan, before, lookup.reason, signal),
-      );
+      const { runs, durations } = await this.#inTurn(plan, () => this.#run(plan, lookup.reason, signal));
       if (!signal?.aborted) await this.#cache.record({ plan, runs, before });
       return { ...known, runs, durations };
     } catch (error) {
@@ -107,24 +104,15 @@ export class Runner {
     return isSerial ? oneAtATime(() => this.#limit(work)) : this.#limit(work);
   }
 
-  async #run(
-    plan: Plan,
-    before: Fingerprint,
-    reason: string,
-    signal: AbortSignal | undefined,
-  ): Promise<PageRun> {
+  async #run(plan: Plan, reason: string, signal: AbortSignal | undefined): Promise<PageRun> {
     if (!signal?.aborted) this.#listener({ type: 'start', name: plan.name, reason });
-    const world = this.#parking
-      ? `${settingsKey(plan, this.project)}${before.stamp}${plan.settings.resume}`
-      : '';
-    const run = (await this.#parking?.take(plan, world, signal)) ?? new PageRun(this.project, this.#listener);
+    const run = (await this.#parking?.take(plan, signal)) ?? new PageRun(this.project, this.#listener);
     try {
       await run.finish(plan, signal);
     } finally {
       await run.close();
     }
-    if (!signal?.aborted && this.#cache.isCacheable(plan))
-      this.#parking?.prepare(plan, world, run.runs.length - 1);
+    if (!signal?.aborted) this.#parking?.prepare(plan, run.runs.length - 1);
     return run;
   }
 }

@@ -153,6 +153,10 @@ export function capture(builtin: string, path: string): string {
   return `! (\\builtin ${builtin} >|${quote(path)})`;
 }
 
+export function captureJobs(path: string): string {
+  return `\\builtin jobs -p >|${quote(path)}\n`;
+}
+
 /** The double fork keeps the job out of `jobs`, `wait` and `$!`. */
 export function startJob(source: string, paths: { input: string; output: string; status: string }): string {
   const record = `\\builtin trap ${quote(`\\builtin echo $? >|${quote(paths.status)}`)} EXIT`;

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BashProcess, Reply } from './process.js';
-import { capture, Protocol, parseProbe, prelude, type Status, sourceFile } from './protocol.js';
+import { capture, captureJobs, Protocol, parseProbe, prelude, type Status, sourceFile } from './protocol.js';
 import { countLines } from './syntax/split.js';
 
 /** Takes turns with bash, and keeps `$?`, PIPESTATUS and LINENO as the page's last command left them. */
@@ -52,6 +52,13 @@ export class Session {
     const path = join(this.#process.folder, 'answer');
     const reply = await this.aside(capture(builtin, path));
     return reply.type === 'mark' ? readFileSync(path, 'utf8') : undefined;
+  }
+
+  /** The process ids of the shell's jobs, which a subshell could not list. */
+  async listJobs(): Promise<number[]> {
+    const path = join(this.#process.folder, 'answer');
+    const reply = await this.source(captureJobs(path));
+    return reply.type === 'mark' ? (readFileSync(path, 'utf8').match(/\d+/g) ?? []).map(Number) : [];
   }
 
   /** The statuses that probes have recorded since the last call, by id. */

@@ -112,9 +112,9 @@ export class Shell {
   /** End the script. Gives what an EXIT trap or a filter still printed, and the code a trap changed it to. */
   end(options: RunOptions = {}): Promise<{ output: string; trapExitCode?: number; ending: Ending }> {
     return this.#watching(options, async () => {
-      const jobs = this.#hasFilter ? await this.#session.ask("eval 'builtin echo $(builtin jobs -p)'") : '';
+      const jobs = this.#hasFilter ? await this.#session.listJobs() : [];
       const reply = await this.#session.end();
-      if (reply.type === 'exit') await this.#collectLateOutput(jobs?.match(/\d+/g)?.map(Number));
+      if (reply.type === 'exit') await this.#collectLateOutput(jobs);
       const output = this.#takeOutput();
       const ending = this.#endingFor(reply, options.signal);
       const changed = reply.type === 'exit' && reply.code !== this.#session.lastCode;

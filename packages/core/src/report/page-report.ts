@@ -22,9 +22,11 @@ export interface PageReport {
   cached: boolean;
   blocks: BlockReport[];
   warnings: { line: number; message: string }[];
+  /** Why the page failed, when it could not be read as far as its blocks. */
+  message?: string;
 }
 
-export function toReport({ name, cached, blocks, warnings }: Outcome): PageReport {
+export function toReport({ name, cached, blocks, warnings, failures: [first] }: Outcome): PageReport {
   return {
     path: name,
     cached,
@@ -36,5 +38,6 @@ export function toReport({ name, cached, blocks, warnings }: Outcome): PageRepor
       ...(failures.length > 0 && { message: failures.map(({ message }) => message).join('\n') }),
     })),
     warnings: warnings.map(({ line, message }) => ({ line, message })),
+    ...(first && blocks.length === 0 && { message: first.message }),
   };
 }

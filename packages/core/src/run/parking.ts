@@ -1,4 +1,5 @@
-import { blockIdentity } from '../cache/key.js';
+import type { Cache } from '../cache/cache.js';
+import { blockIdentity, settingsKey } from '../cache/key.js';
 import { digest } from '../files.js';
 import type { Plan } from '../plan/types.js';
 import type { Project } from '../project.js';
@@ -7,8 +8,8 @@ import { PageRun } from './page-run.js';
 const MOST_PARKED = 3;
 
 interface Parked {
-  /** The page's options and dependencies when it was started. */
-  world: string;
+  /** The page's options, and what these blocks depend on, from just before they ran. */
+  world: Promise<string | undefined>;
   /** The blocks that it runs. */
   prefix: string[];
   run: PageRun;
@@ -23,12 +24,14 @@ interface Parked {
  */
 export class Parking {
   readonly #project: Project;
+  readonly #cache: Cache;
   readonly #history = new Map<string, { blocks: string[]; edited: number }>();
   /** Oldest first. */
   readonly #parked = new Map<string, Parked>();
 
-  constructor(project: Project) {
+  constructor(project: Project, cache: Cache) {
     this.#project = project;
+    this.#cache = cache;
   }
 
   /** Learn which block is being edited, by comparing each version of a page with the last. */
@@ -40,12 +43,16 @@ export class Parking {
   }
 
   /** The page's parked run, if it is a true start of this plan. Any other is stopped. */
-  async take(plan: Plan, world: string, signal: AbortSignal | undefined): Promise<PageRun | undefined> {
+  async take(plan: Plan, signal: AbortSignal | undefined): Promise<PageRun | undefined> {
     const parked = this.#parked.get(plan.name);
     if (!parked) return undefined;
     this.#parked.delete(plan.name);
     const blocks = identify(plan);
-    const fits = parked.world === world && parked.prefix.every((block, index) => block === blocks[index]);
+    const world = await this.#describeWorld(plan, parked.prefix.length);
+    const fits =
+      world !== undefined &&
+      world === (await parked.world) &&
+      parked.prefix.every((block, index) => block === blocks[index]);
     const cancel = (): void => parked.controller.abort();
     if (!fits || signal?.aborted) cancel();
     signal?.addEventListener('abort', cancel);
@@ -57,7 +64,7 @@ export class Parking {
   }
 
   /** @param passed How many blocks of the page are known to pass. */
-  prepare(plan: Plan, world: string, passed: number): void {
+  prepare(plan: Plan, passed: number): void {
     const { blocks = [], edited = 0 } = this.#history.get(plan.name) ?? {};
     const { cwd, serial, resume } = plan.settings;
     const hasJob = plan.blocks.slice(0, edited).some((block) => block.settings.background);
@@ -77,8 +84,9 @@ export class Parking {
       void this.#discard(name);
     const run = new PageRun(this.#project, () => {});
     const controller = new AbortController();
-    const ready = run.advance(plan, edited, controller.signal).then(async (allPassed) => {
-      if (allPassed && run.isIdle()) return true;
+    const world = this.#describeWorld(plan, edited);
+    const ready = world.then(async () => {
+      if ((await run.advance(plan, edited, controller.signal)) && run.isIdle()) return true;
       await run.close();
       return false;
     });
@@ -87,6 +95,12 @@ export class Parking {
 
   async close(): Promise<void> {
     await Promise.all([...this.#parked.keys()].map((name) => this.#discard(name)));
+  }
+
+  async #describeWorld(plan: Plan, blockCount: number): Promise<string | undefined> {
+    const start = { ...plan, blocks: plan.blocks.slice(0, blockCount) };
+    const fingerprint = await this.#cache.fingerprint(start).catch(() => undefined);
+    return fingerprint && digest([settingsKey(plan, this.#project), plan.settings.resume, fingerprint.stamp]);
   }
 
   async #discard(name: string): Promise<void> {

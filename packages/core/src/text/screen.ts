@@ -45,12 +45,9 @@ export class Screen {
 
   /** What is on the screen, line breaks included. */
   runs(): Run[] {
-    const last = Math.max(
-      this.#cursor.row,
-      this.#rows.findLastIndex((row) => !row.isEmpty),
-    );
-    // Below the cursor, a line that had ended still has.
-    const rows = this.#rows.slice(0, last + (last > this.#cursor.row ? 2 : 1));
+    // Empty rows below the cursor go, except the one that shows that the last line had ended.
+    const lastFilled = this.#rows.findLastIndex((row) => !row.isEmpty);
+    const rows = this.#rows.slice(0, Math.max(this.#cursor.row, lastFilled + 1) + 1);
     return rows.flatMap((row, index) =>
       index === 0 ? row.runs() : [{ text: '\n', pen: { sgr: '', command: row.command } }].concat(row.runs()),
     );

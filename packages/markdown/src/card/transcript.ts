@@ -56,13 +56,7 @@ export function renderTranscript(
       const pipeline = pipelines.get(first);
       const hasOwnCode =
         commands.length > 1 && exitCode !== null && (exitCode !== 0 || pipeline !== undefined);
-      const badge = hasOwnCode
-        ? [
-            element('span', { className: ['bash-exec-command-exit'] }, [
-              text(describeExit(exitCode, pipeline).join(' · ')),
-            ]),
-          ]
-        : [];
+      const badge = hasOwnCode ? [renderBadge(exitCode, pipeline)] : [];
       rows.push(box('bash-exec-command', [source(first, last), ...badge]));
     }
     if (showsOutput) rows.push(...renderOutput(output, block, highlighter));
@@ -80,6 +74,15 @@ export function renderTranscript(
     ...(highlighter.frames ? [box('bash-exec-frame', [frame])] : []),
     box('bash-exec-transcript', rows),
   ];
+}
+
+/** Kept short, because on a phone it shares a line with the command. */
+function renderBadge(exitCode: number, pipeline: number[] | undefined): CardNode {
+  const properties = {
+    className: ['bash-exec-command-exit'],
+    title: describeExit(exitCode, pipeline).join(' · '),
+  };
+  return element('span', properties, [text(`exit ${pipeline?.join('|') ?? exitCode}`)]);
 }
 
 /** `{2-3}` counts the lines of the fence. Make it count those of the piece from `from` up to `to`. */
