@@ -1,0 +1,41 @@
+import remarkBashExec from 'astro-bash-exec/remark';
+import rehypeStringify from 'rehype-stringify';
+import remarkFrontmatter from 'remark-frontmatter';
+import remarkParse from 'remark-parse';
+import remarkRehype from 'remark-rehype';
+import { unified } from 'unified';
+import { VFile } from 'vfile';
+import { createProject } from './project.js';
+
+export function createProcessor(options, rehypePlugins = []) {
+  return unified()
+    .use(remarkParse)
+    .use(remarkFrontmatter)
+    .use(remarkBashExec, options)
+    .use(remarkRehype)
+    .use(rehypePlugins)
+    .use(rehypeStringify);
+}
+
+/** Put Markdown through a plain unified pipeline. A failure is returned, not thrown. */
+export async function render(
+  markdown,
+  { project = createProject(), path = 'page.md', processor, rehype, ...options } = {},
+) {
+  const file = new VFile({ path: project.path(path), value: markdown });
+  const pipeline = processor ?? createProcessor({ root: project.root, ...options }, rehype);
+  const error = await pipeline.process(file).then(
+    () => undefined,
+    (thrown) => thrown,
+  );
+  if (!file.data.bashExec) throw error;
+  const report = file.data.bashExec;
+  return {
+    ...report,
+    report,
+    file,
+    error,
+    html: error ? undefined : String(file),
+    outputs: report.blocks.map((block) => block.output),
+  };
+}

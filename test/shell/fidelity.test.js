@@ -1,0 +1,125 @@
+import { readFileSync } from 'node:fs';
+import { execa } from 'execa';
+import * as fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { createProject, fence } from '../helpers/project.js';
+import { render } from '../helpers/remark.js';
+
+const PAGES = JSON.parse(readFileSync(new URL('../fixtures/bash-pages.json', import.meta.url), 'utf8'));
+
+const asPage = (sources) => sources.map((source) => fence(source, 'exit=any timeout=20')).join('');
+
+describe('a page gives what bash gives for its blocks as one script', () => {
+  test.each(PAGES)('$name', async ({ blocks }) => {
+    const result = await render(asPage(blocks.map(({ source }) => source)));
+    expect(result.blocks.map(({ output, exitCode, status }) => ({ output, exitCode, status }))).toEqual(
+      blocks.map(({ output, exitCode }) => ({ output, exitCode, status: 'passed' })),
+    );
+  });
+});
+
+const FRAGMENTS = [
+  'echo "status $? stages ${PIPESTATUS[*]} last $_"',
+  'echo "line $LINENO"',
+  'false',
+  '(exit 7)',
+  '(exit 3) | (exit 0)',
+  '(exit 0) | (exit 5)',
+  '! (exit 2) | true',
+  'false; echo "then $? $_"; (exit 9)',
+  '(exit 4) | true && echo "chained ${PIPESTATUS[*]}"',
+  'false && echo no || echo "or $?"',
+  'n=$((n + 1)); echo "n=$n" # a remark; not a command',
+  '# only a remark',
+  '',
+  'mkdir -p a/b && cd a; echo "${PWD##*/}"',
+  'printf "no newline"',
+  'echo err >&2; echo out',
+  'echo via-path >/dev/stderr',
+  'cat <<EOF; echo after\n$n\n\nEOF',
+  "cat <<-'A' <<B\n\t$x\n\tA\nb\nB",
+  "echo 'open\n\nclosed' \\\n  continued",
+  'echo piped |\n  # between\n  tr a-z A-Z',
+  'for i in 1 2; do\n  (exit $i)\ndone',
+  'while read -r w; do echo "$w"; done <<< word',
+  'f() { return 6; }; f',
+  'case $n in\n  1) echo one ;;\n  *) echo other ;;\nesac',
+  'no-such-command',
+  'echo ${bad!}; echo dropped',
+  'cat; read -r r',
+  '(exit 8) & wait "$!"; echo "waited $?"',
+  'alias hi="echo hello"',
+  'hi there',
+  'alias now="echo now"; now; unalias now',
+  'shopt -s extglob\necho @(zz|yy)',
+  'IFS=/',
+  'IFS=0',
+  'set -o pipefail',
+  'set -C',
+  'set -x\n(exit 2)\n: traced; : twice\nset +x',
+  'set -v\nfalse; true\n(exit 3)\n# echoed\nset +v',
+  'trap \'echo "ERR $? at $LINENO"\' ERR',
+  'trap \'echo "EXIT $?"\' EXIT',
+  'trap \'seen=$((seen + 1))\' DEBUG\n(exit 2)\nfalse; :\ntrap - DEBUG\necho "seen $seen"',
+  'set -e\nfalse && :\n! true; (exit 3) && :\nset +e',
+  'exec 3>three; echo fd >&3; exec 3>&-; cat three; rm three',
+];
+
+test('so does any page built from fragments and cut into blocks anywhere', async () => {
+  const parts = fc.array(fc.tuple(fc.constantFrom(...FRAGMENTS), fc.boolean()), {
+    minLength: 4,
+    maxLength: 14,
+  });
+  const property = fc.asyncProperty(parts, async (chosen) => {
+    const blocks = [[':']];
+    for (const [fragment, cut] of chosen) {
+      if (cut) blocks.push([]);
+      blocks.at(-1).push(fragment);
+    }
+    const sources = blocks.map((lines) => lines.join('\n'));
+    const project = createProject({ 'the-script': `${sources.join('\n')}\n`, 'work/.keep': '' });
+    const plain = await execa('bash', ['-c', 'bash -O expand_aliases ../the-script 2>&1 | cat'], {
+      cwd: project.path('work'),
+      env: { PATH: process.env.PATH, LANG: 'C.UTF-8' },
+      extendEnv: false,
+      stdin: 'ignore',
+      stripFinalNewline: false,
+    });
+    const { outputs } = await render(asPage(sources), { project });
+    expect(outputs.join('')).toBe(plain.stdout.replace(/\.\.\/the-script: line \d+:/g, 'bash:'));
+  });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 80) });
+});
+
+test.each([
+  ['$0 is bash', 'echo $0', 'bash\n'],
+  ["a child's messages keep their line", "bash -c 'nope'", 'bash: line 1: nope: command not found\n'],
+  ['a message saved in a file reads the same', 'nope 2>err; cat err', 'bash: nope: command not found\n'],
+  ['a killed command is reported with no process id', "sh -c 'kill -9 $$'", 'Killed\n'],
+  ['no variable or function of ours is listed', 'compgen -A function; compgen -v | grep -ci exec_', '0\n'],
+  [
+    'no descriptor of ours is passed on',
+    'for n in {3..40}; do sh -c "[ ! -e /dev/fd/$n ]" || echo $n; done',
+    '',
+  ],
+  ['a low descriptor limit does not hide a statement', 'ulimit -n 32; echo one; echo two', 'one\ntwo\n'],
+  ['an alias can close a construct', "alias end='fi'\nif true; then\n  echo in\nend", 'in\n'],
+  [
+    'a sourced alias can open one',
+    'echo "alias twice=\'for _ in 1 2; do\'" >a\n. ./a\ntwice\necho x\ndone',
+    'x\nx\n',
+  ],
+  [
+    'a trace to another descriptor is clean',
+    'exec 9>t; BASH_XTRACEFD=9; set -x\n(exit 3)\nset +x\ncat t',
+    '+ exit 3\n+ set +x\n',
+  ],
+  ['a backslash in a last comment continues nothing', 'echo hi # \\', 'hi\n'],
+])('%s', async (_, source, output) => {
+  expect((await render(fence(source, 'exit=any'))).blocks).toMatchObject([{ status: 'passed', output }]);
+});
+
+test('a block of comments exits with 0 and keeps $?', async () => {
+  const { blocks } = await render(fence('(exit 3)', 'exit=3') + fence('# nothing') + fence('echo $?'));
+  expect(blocks).toMatchObject([{ exitCode: 3 }, { exitCode: 0 }, { output: '3\n' }]);
+});
