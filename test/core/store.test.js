@@ -1,7 +1,8 @@
 import { cpSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cli } from '../helpers/astro.js';
-import { createProject, fence, REPOSITORY } from '../helpers/project.js';
+import { REPOSITORY } from '../helpers/packages.js';
+import { createProject, fence } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
 
 const DEFAULT_FOLDER = 'node_modules/.cache/astro-bash-exec/results';

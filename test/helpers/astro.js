@@ -1,10 +1,10 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { onTestFinished } from 'vitest';
-import { createProject, eventually, freePort, REPOSITORY } from './project.js';
+import { linkPackages, REPOSITORY } from './packages.js';
+import { createProject, eventually, freePort } from './project.js';
 
-export const CLI = join(REPOSITORY, 'packages/cli/bin.js');
+const CLI = join(REPOSITORY, 'packages/cli/bin.js');
 
 /** The four kinds of page, each with the address it is served at. */
 export const KINDS = [
@@ -59,22 +59,6 @@ export default {
   integrations: [${integrations}],
   ${rest}
 };`;
-}
-
-/** Give a project this checkout's packages, in a node_modules of its own so that its caches are too. */
-function linkPackages(root, copied) {
-  const modules = join(REPOSITORY, 'node_modules');
-  const scoped = readdirSync(join(modules, '@astrojs')).map((name) => `@astrojs/${name}`);
-  mkdirSync(join(root, 'node_modules/@astrojs'), { recursive: true });
-  for (const name of [
-    ...readdirSync(modules).filter((entry) => !/^(?:\.|@astrojs$)/.test(entry)),
-    ...scoped,
-  ]) {
-    const [source, target] = [join(modules, name), join(root, 'node_modules', name)];
-    if (copied.includes(name)) cpSync(source, target, { recursive: true });
-    else symlinkSync(source, target);
-  }
-  symlinkSync(REPOSITORY, join(root, 'node_modules/astro-bash-exec'));
 }
 
 export function createSite(files, config = {}, projectOptions = {}) {

@@ -11,12 +11,9 @@ import {
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { execaSync } from 'execa';
 import { expect, onTestFinished } from 'vitest';
 import { listProcesses } from '../../packages/shell/dist/terminate/processes.js';
-
-export const REPOSITORY = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '');
 
 export function temporaryFolder(cleanUp = onTestFinished) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'abx-test-')));

@@ -1,0 +1,80 @@
+import { spawnSync } from 'node:child_process';
+import remarkBashExec from 'astro-bash-exec/remark';
+import { execaSync } from 'execa';
+import rehypeStringify from 'rehype-stringify';
+import remarkParse from 'remark-parse';
+import remarkRehype from 'remark-rehype';
+import { unified } from 'unified';
+import { Scope, Shell } from '#shell';
+import { ms, race, range, report, times, writeFiles } from './measure.js';
+
+const COUNT = 2000;
+const PYTHON = '/usr/bin/python3';
+const MARKDOWN_EXEC = `import markdown, markdown_exec
+fences = [dict(name="bash", validator=markdown_exec.validator, format=markdown_exec.formatter, **{"class": "bash"})]
+html = markdown.markdown(open("page.md").read(), extensions=["pymdownx.superfences"], extension_configs={"pymdownx.superfences": {"custom_fences": fences}})
+assert "<p>${COUNT - 1}</p>" in html`;
+
+export default async function commands() {
+  const lines = range(COUNT, (index) => `echo ${index}`);
+  const blocks = (meta) => lines.map((line) => `\`\`\`bash ${meta}\n${line}\n\`\`\`\n`).join('\n');
+  const root = writeFiles('commands', {
+    'page.t': lines.map((line, index) => `  $ ${line}\n  ${index}\n`).join(''),
+    'page.md': blocks('exec="true"'),
+  });
+  const python = (...args) => execaSync(PYTHON, args, { cwd: root });
+  const has = (module) => execaSync(PYTHON, ['-c', `import ${module}`], { reject: false }).exitCode === 0;
+  const pipeline = unified()
+    .use(remarkParse)
+    .use(remarkBashExec, { root, cache: false })
+    .use(remarkRehype)
+    .use(rehypeStringify);
+  const env = { PATH: process.env.PATH };
+
+  const result = await race(
+    {
+      each() {
+        // With a socket on stdin, bash would take itself for a remote shell and read ~/.bashrc.
+        for (const line of lines) spawnSync('bash', ['-c', line], { env, stdio: ['ignore', 'pipe', 'ignore'] });
+      },
+      async shell() {
+        const scope = await Scope.open();
+        const shell = await Shell.start({ scope, bash: 'bash', cwd: root, env });
+        const { commands: ran } = await shell.run(lines.join('\n'));
+        await scope.close();
+        if (ran.at(-1).output !== `${COUNT - 1}\n`) throw new Error('The commands did not run.');
+      },
+      remark: () => pipeline.process(blocks('exec hide')),
+      ...(has('cram') && { cram: () => python('-m', 'cram', '--shell=bash', 'page.t') }),
+      ...(has('markdown_exec') && { markdownExec: () => python('-c', MARKDOWN_EXEC) }),
+    },
+    3,
+  );
+
+  const against = (name) =>
+    `${ms(result[name])}, ${times(result.each / result[name])} faster than a \`bash -c\` each (${ms(result.each)})`;
+  report(
+    'The shell alone, 2,000 `echo` commands',
+    against('shell'),
+    '10× faster',
+    result.each / result.shell >= 10,
+  );
+  report(
+    'The same in cram',
+    result.cram
+      ? `${ms(result.cram)}; we take ${times(result.shell / result.cram)} as long`
+      : 'skipped: python3-cram is not installed',
+  );
+  report(
+    'The remark pipeline, 2,000 hidden blocks',
+    against('remark'),
+    '5× faster',
+    result.each / result.remark >= 5,
+  );
+  report(
+    'The same blocks in markdown-exec',
+    result.markdownExec
+      ? `${ms(result.markdownExec)}; we are ${times(result.markdownExec / result.remark)} faster`
+      : 'skipped: python3-markdown-exec is not installed',
+  );
+}

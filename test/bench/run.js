@@ -1,0 +1,21 @@
+// `npm run bench` runs every part; `npm run bench -- commands scale` runs those two.
+import { rmSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { builds, idle, sleepers } from './builds.js';
+import commands from './commands.js';
+import { WORK } from './measure.js';
+import { repository, scale } from './scale.js';
+
+const PARTS = { commands, builds, sleepers, scale, repository, idle };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+
+try {
+  const unknown = chosen.find((name) => !(name in PARTS));
+  if (unknown)
+    throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(', ')}.`);
+  console.log(`Node ${process.version}, ${availableParallelism()} cores, ${cpus()[0]?.model}\n`);
+  console.log('| Work | Result | Target |\n| --- | --- | --- |');
+  for (const name of chosen) await PARTS[name]();
+} finally {
+  rmSync(WORK, { recursive: true, force: true });
+}

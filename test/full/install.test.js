@@ -1,0 +1,201 @@
+import { cpSync, existsSync, mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { execa } from 'execa';
+import { publint } from 'publint';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import {
+  astroConfig,
+  COLLECTION_FILES,
+  cleanEnvironment,
+  KINDS,
+  outputsOf,
+  withAstro,
+} from '../helpers/astro.js';
+import { REPOSITORY } from '../helpers/packages.js';
+import { createProject, eventually, fence, frontmatter } from '../helpers/project.js';
+
+const SLOW = 900_000;
+const run = (cwd, program, ...args) => execa(program, args, { cwd, stdin: 'ignore', ...cleanEnvironment() });
+const cleanUps = [];
+const sources = {};
+let packed;
+
+beforeAll(async () => {
+  const copy = createProject({}, { cleanUp: (work) => cleanUps.push(work) });
+  const { stdout } = await run(
+    REPOSITORY,
+    'npm',
+    'pack',
+    '--json',
+    '--ignore-scripts',
+    '--pack-destination',
+    copy.outside,
+  );
+  [packed] = Object.values(JSON.parse(stdout.slice(stdout.search(/^[[{]/m))));
+  sources.tarball = join(copy.outside, packed.filename);
+
+  // The working tree, with nothing built, as a repository of its own.
+  const listed = await run(REPOSITORY, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of listed.stdout.split('\0').filter((name) => name && existsSync(join(REPOSITORY, name)))) {
+    mkdirSync(dirname(copy.path(file)), { recursive: true });
+    cpSync(join(REPOSITORY, file), copy.path(file));
+  }
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    ['commit', '-qm', 'All'],
+  ])
+    copy.git(...args);
+  sources.git = `git+${pathToFileURL(copy.root)}`;
+});
+afterAll(() => Promise.all(cleanUps.map((work) => work())));
+
+async function install(files, dependencies, ...flags) {
+  const allowScripts = { node: true, esbuild: true };
+  const project = createProject({
+    ...files,
+    'package.json': JSON.stringify({ type: 'module', dependencies, allowScripts }),
+  });
+  await run(project.root, 'npm', 'install', '--prefer-offline', ...flags);
+  return project;
+}
+
+test.each([
+  { astro: '5', mdx: '4', node: '20.19', from: 'tarball' },
+  { astro: '5', mdx: '4', node: '20.19', from: 'git' },
+  { astro: '6', mdx: '6', node: '24', from: 'tarball' },
+  { astro: '7', mdx: '8', node: '24', from: 'tarball' },
+  { astro: '7', mdx: '8', node: '24', from: 'git' },
+])(
+  'Astro $astro on Node $node, installed from a $from source',
+  async ({ astro, mdx, node, from }) => {
+    const page = (more = '') =>
+      frontmatter({ env: { A: 'env' } }) + fence('. "$PROJECT_ROOT/lib.sh"; echo $A') + more;
+    const pages = (more) => Object.fromEntries(KINDS.map(({ file }) => [file, page(more)]));
+    const project = await install(
+      { ...COLLECTION_FILES, ...pages(), 'lib.sh': 'echo one', 'astro.config.mjs': astroConfig() },
+      { astro, '@astrojs/mdx': mdx, node, 'astro-bash-exec': sources[from] },
+    );
+    const nodePath = project.path('node_modules/.bin/node');
+    expect((await run(project.root, nodePath, '--version')).stdout).toMatch(`v${node}.`);
+    const site = withAstro(project, [nodePath, project.path('node_modules/.bin/astro')]);
+
+    for (const word of ['one', 'two']) {
+      site.write({ 'lib.sh': `echo ${word}` });
+      const { exitCode, all } = await site.build();
+      expect(exitCode, all).toBe(0);
+      for (const { url } of KINDS) {
+        expect(outputsOf(site.html(url)), url).toEqual([`${word}\nenv`]);
+        expect(site.html(url), url).toMatch(/data-language="ansi"/);
+        expect(site.html(url), url).toMatch(/<link rel="stylesheet"|--bash-exec-radius/);
+      }
+    }
+    const check = await run(
+      project.root,
+      nodePath,
+      project.path('node_modules/.bin/astro-bash-exec'),
+      'check',
+    );
+    expect(check.stdout).toContain('0 ran, 4 cached');
+    if (from === 'git') return;
+
+    site.write(pages(fence('false')));
+    for (let build = 0; build < 2; build++) {
+      const { exitCode, all } = await site.build();
+      expect(exitCode).toBe(1);
+      for (const { file } of KINDS) expect(all).toContain(`${file}:9:1: Expected exit 0`);
+    }
+
+    const dev = await site.dev(astro === '7' ? undefined : []);
+    for (const word of ['two', 'three']) {
+      site.write({ 'lib.sh': `echo ${word}` });
+      for (const { url } of KINDS)
+        await eventually(async () => outputsOf(await dev.get(url))).toEqual([`${word}\nenv`]);
+    }
+  },
+  SLOW,
+);
+
+test(
+  'with no Astro and no optional dependency, only tty pages fail',
+  async () => {
+    const files = { 'a.md': fence('echo a'), 'b.md': frontmatter({ tty: true }) + fence('echo b') };
+    const project = await install(files, { 'astro-bash-exec': sources.tarball }, '--omit=optional');
+    expect(project.has('node_modules/astro')).toBe(false);
+    const { stdout } = await run(
+      project.root,
+      'node_modules/.bin/astro-bash-exec',
+      'check',
+      '--reporter',
+      'json',
+    ).catch((error) => error);
+    expect(JSON.parse(stdout).pages).toMatchObject([
+      { blocks: [{ output: 'a\n' }] },
+      {
+        blocks: [
+          {
+            status: 'failed',
+            message: expect.stringContaining('needs the optional dependency @lydell/node-pty'),
+          },
+        ],
+      },
+    ]);
+  },
+  SLOW,
+);
+
+test(
+  'the types of every entry point resolve and fit their hosts',
+  async () => {
+    const source = `import bashExec, { type Options, type PageReport } from 'astro-bash-exec';
+import remarkBashExec from 'astro-bash-exec/remark';
+import satteriBashExec from 'astro-bash-exec/satteri';
+import { defineConfig } from 'astro/config';
+import { markdownToHtml } from 'satteri';
+import { unified } from 'unified';
+
+const options: Options = { timeout: '5s', inputs: 'src/**', replace: [{ pattern: /a/, with: 'b' }], cache: 'frozen' };
+defineConfig({ integrations: [bashExec(options), bashExec()] });
+markdownToHtml('', { mdastPlugins: [satteriBashExec(options)] });
+const file = await unified().use(remarkBashExec, options).use(remarkBashExec).process('');
+export const report: PageReport | undefined = file.data.bashExec;
+// @ts-expect-error
+bashExec({ timeout: true });
+// @ts-expect-error
+satteriBashExec({ exit: '1' });
+// @ts-expect-error
+file.data.bashExec?.nothing;
+`;
+    const project = await install(
+      { 'use.ts': source },
+      { 'astro-bash-exec': sources.tarball, astro: '7', satteri: '0.11', '@types/node': '22' },
+    );
+    for (const [module, moduleResolution] of [
+      ['nodenext', 'nodenext'],
+      ['preserve', 'bundler'],
+    ]) {
+      const compilerOptions = {
+        module,
+        moduleResolution,
+        target: 'es2022',
+        strict: true,
+        noEmit: true,
+        skipLibCheck: true,
+      };
+      project.write({ 'tsconfig.json': JSON.stringify({ compilerOptions, files: ['use.ts'] }) });
+      const { stdout, exitCode } = await run(project.root, join(REPOSITORY, 'node_modules/.bin/tsc')).catch(
+        (error) => error,
+      );
+      expect([stdout, exitCode]).toEqual(['', 0]);
+    }
+  },
+  SLOW,
+);
+
+test('the tarball is clean, and holds only what runs', async () => {
+  expect((await publint({ pkgDir: REPOSITORY, strict: true, level: 'warning' })).messages).toEqual([]);
+  const expected =
+    /^(?:package\.json|README\.md|LICENSE|packages\/(?:\w+\/dist\/.*\.(?:js|d\.ts)|cli\/bin\.js|markdown\/styles\.css))$/;
+  expect(packed.files.map(({ path }) => path).filter((path) => !expected.test(path))).toEqual([]);
+});

@@ -1,0 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { extname, join } from 'node:path';
+import { execaSync } from 'execa';
+import { chromium } from 'playwright-core';
+
+const TYPES = { '.html': 'text/html; charset=utf-8', '.css': 'text/css', '.js': 'text/javascript' };
+
+export function launchChromium() {
+  const { stdout } = execaSync('sh', ['-c', 'command -v chromium || command -v chromium-browser'], {
+    reject: false,
+  });
+  if (!stdout) throw new Error('These tests need chromium on PATH.');
+  return chromium.launch({ executablePath: stdout });
+}
+
+/** Serve a built site on loopback. */
+export async function serve(folder) {
+  const server = createServer((request, response) => {
+    const path = join(
+      folder,
+      new URL(request.url, 'http://127.0.0.1').pathname.replace(/\/$/, '/index.html'),
+    );
+    try {
+      const body = readFileSync(path);
+      response
+        .writeHead(200, { 'content-type': TYPES[extname(path)] ?? 'application/octet-stream' })
+        .end(body);
+    } catch {
+      response.writeHead(404).end();
+    }
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  return { address: `http://127.0.0.1:${server.address().port}`, close: () => server.close() };
+}
