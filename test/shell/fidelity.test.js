@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { calloutsOf } from '../helpers/astro.js';
 import { createProject, fence } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
 
@@ -47,6 +48,12 @@ const FRAGMENTS = [
   'no-such-command',
   'echo ${bad!}; echo dropped',
   'cat; read -r r',
+  ': & :&: & wait',
+  '(exit 1)|(exit 0)&&{ echo tight; }||echo no',
+  'g() ( echo "in g $?" ) 2>&1; g',
+  '[[ a = b ]]; ((0)); ! 2>/dev/null :',
+  "alias quiet='' later=': &' noted='echo a # b'",
+  ':; quiet\n:; later\n:; noted\nwait',
   '(exit 8) & wait "$!"; echo "waited $?"',
   'alias hi="echo hello"',
   'hi there',
@@ -66,17 +73,26 @@ const FRAGMENTS = [
 ];
 
 test('so does any page built from fragments and cut into blocks anywhere', async () => {
-  const parts = fc.array(fc.tuple(fc.constantFrom(...FRAGMENTS), fc.boolean()), {
+  const parts = fc.array(fc.tuple(fc.constantFrom(...FRAGMENTS), fc.constantFrom('cut', '\n', '; ')), {
     minLength: 4,
     maxLength: 14,
   });
   const property = fc.asyncProperty(parts, async (chosen) => {
-    const blocks = [[':']];
-    for (const [fragment, cut] of chosen) {
-      if (cut) blocks.push([]);
-      blocks.at(-1).push(fragment);
+    const sources = [':'];
+    let previous = ':';
+    for (const [fragment, joint] of chosen) {
+      const canShareLine = /^[^#]/.test(fragment) && previous !== '' && !/#|<<(?!<)/.test(previous);
+      if (joint === 'cut') sources.push(fragment);
+      else sources.push(sources.pop() + (canShareLine ? joint : '\n') + fragment);
+      previous = fragment;
     }
-    const sources = blocks.map((lines) => lines.join('\n'));
+    // Bash 5.2 loses count of its own lines when a command that spans several shares its first with a pipeline.
+    fc.pre(
+      !(
+        sources.join().includes('LINENO') &&
+        chosen.some(([text, joint]) => joint === '; ' && text.includes('\n'))
+      ),
+    );
     const project = createProject({ 'the-script': `${sources.join('\n')}\n`, 'work/.keep': '' });
     const plain = await execa('bash', ['-c', 'bash -O expand_aliases ../the-script 2>&1 | cat'], {
       cwd: project.path('work'),
@@ -85,8 +101,12 @@ test('so does any page built from fragments and cut into blocks anywhere', async
       stdin: 'ignore',
       stripFinalNewline: false,
     });
-    const { outputs } = await render(asPage(sources), { project });
-    expect(outputs.join('')).toBe(plain.stdout.replace(/\.\.\/the-script: line \d+:/g, 'bash:'));
+    const { outputs, html } = await render(asPage(sources), { project });
+    // Where a script would be over, a page goes on in a new shell.
+    const exited = calloutsOf(html).findIndex((callout) => callout.includes('shell exited'));
+    expect(outputs.slice(0, exited === -1 ? undefined : exited + 1).join('')).toBe(
+      plain.stdout.replace(/\.\.\/the-script: line \d+:/g, 'bash:'),
+    );
   });
   await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 80) });
 });
@@ -103,6 +123,7 @@ test.each([
     '',
   ],
   ['a low descriptor limit does not hide a statement', 'ulimit -n 32; echo one; echo two', 'one\ntwo\n'],
+  ['a job can start in the middle of a line', 'echo a; true & wait; : & echo b', 'a\nb\n'],
   ['an alias can close a construct', "alias end='fi'\nif true; then\n  echo in\nend", 'in\n'],
   [
     'a sourced alias can open one',

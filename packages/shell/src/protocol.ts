@@ -37,7 +37,7 @@ export class Protocol {
   readonly #folder: string;
   readonly #echoes: RegExp;
 
-  /** @param folder Holds the `marks` pipe and the `probes` folder. */
+  /** @param folder Holds the pipe for marks, `m`, and the files that probes create. */
   constructor(folder: string) {
     this.#folder = quote(folder);
     const path = this.#folder.replace(/[^\w/-]/g, '\\$&');
@@ -46,7 +46,8 @@ export class Protocol {
         String.raw`while \{ :;\} 2>>${path}/m .*?;do :;done\r?\n`,
         String.raw`\{ \t\{.*? #${path}\r?\n`,
         String.raw`\{ \t \t`,
-        String.raw`[\t;]\} ${PROBE_FD}>>${path}/p/\S+ ${PROBE_FD}>&-`,
+        String.raw`\t\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-;`,
+        String.raw`;\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-`,
       ].join('|'),
       'g',
     );
@@ -87,8 +88,10 @@ export class Protocol {
   probe(id: number, stages: number, background: boolean): [open: string, close: string] {
     const length = Math.min(stages + 1, LONGEST_PROBED_PIPELINE);
     const pipeline = Array.from({ length }, (_, index) => `_\${PIPESTATUS[${index}]-}`).join('');
-    const file = `${this.#folder}/p/"${id}_$?${pipeline}"`;
-    return [PROBE_OPENER, `${background ? '\t' : ';'}} ${PROBE_FD}>>${file} ${PROBE_FD}>&-`];
+    const file = `${this.#folder}/"${id}_$?${pipeline}"`;
+    const redirections = `${PROBE_FD}>>${file} ${PROBE_FD}>&-`;
+    // A statement's `&` is also what parts it from the next, and that is now inside the braces.
+    return [PROBE_OPENER, background ? `\t} ${redirections};` : `;} ${redirections}`];
   }
 
   /** Take our own text out of some output, and word bash's messages as they are at a prompt. */

@@ -12,8 +12,11 @@ export function findSyntaxAliases(listing: string): Set<string> {
     if (command.type !== 'Command') continue;
     const definition = command.args.at(-1);
     if (!definition) continue;
-    const [, name, quoted] = /^([^=]+)='(.*)'$/s.exec(definition.text) ?? [];
-    if (name && quoted && !isComplete(quoted.replaceAll(`'\\''`, `'`))) names.add(name);
+    const [, name, quoted = ''] = /^([^=]+)='(.*)'$/s.exec(definition.text) ?? [];
+    const value = quoted.replaceAll(`'\\''`, `'`);
+    // A probe puts `;}` after it, which an empty value, a last `&` or `;` and a comment do not allow.
+    const takesProbe = !/(?:^|[&;])\s*$|(?:^|\s)#/.test(value);
+    if (name && !(takesProbe && isComplete(value))) names.add(name);
   }
   return names;
 }
