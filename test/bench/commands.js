@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import remarkBashExec from 'astro-bash-exec/remark';
 import { execaSync } from 'execa';
 import rehypeStringify from 'rehype-stringify';
@@ -20,6 +19,7 @@ export default async function commands() {
   const blocks = (meta) => lines.map((line) => `\`\`\`bash ${meta}\n${line}\n\`\`\`\n`).join('\n');
   const root = writeFiles('commands', {
     'page.t': lines.map((line, index) => `  $ ${line}\n  ${index}\n`).join(''),
+    'each.sh': lines.map((line) => `bash -c '${line}'\n`).join(''),
     'page.md': blocks('exec="true"'),
   });
   const python = (...args) => execaSync(PYTHON, args, { cwd: root });
@@ -33,12 +33,10 @@ export default async function commands() {
 
   const result = await race(
     {
-      each() {
-        // With a socket on stdin, bash would take itself for a remote shell and read ~/.bashrc.
-        for (const line of lines) spawnSync('bash', ['-c', line], { env, stdio: ['ignore', 'pipe', 'ignore'] });
-      },
+      // Forked from a shell, which is quicker than from Node and so the harder baseline.
+      each: () => execaSync('sh', ['each.sh'], { cwd: root, env, extendEnv: false, stdin: 'ignore' }),
       async shell() {
-        const scope = await Scope.open();
+        const scope = new Scope();
         const shell = await Shell.start({ scope, bash: 'bash', cwd: root, env });
         const { commands: ran } = await shell.run(lines.join('\n'));
         await scope.close();

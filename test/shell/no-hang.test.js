@@ -114,7 +114,8 @@ describe('nothing is left', () => {
     const project = createProject();
     const source = `${stragglers.join('\n')}\nmkdir locked; touch locked/f; chmod 500 locked; echo $HOME > ${project.outside}/runs.log`;
     const pids = (await render(fence(source), { project })).outputs[0].trim().split('\n');
-    expect(pids).toHaveLength(stragglers.length);
+    expect(pids).toEqual(stragglers.map(() => expect.stringMatching(/^\d+$/)));
+    expect(project.runs()).toEqual([expect.stringMatching(/\/home\/user$/)]);
     expect(pids.filter(isAlive)).toEqual([]);
     expect(existsSync(project.runs()[0])).toBe(false);
   });
@@ -143,4 +144,10 @@ test.skipIf(!existsSync('/bin/ps'))('where there is no /proc, ps gives the same 
   await child;
   expect(info).toMatchObject({ parent: process.pid, session: child.pid });
   expect(info.environment()).toContain('MARK=/some/folder/');
+});
+
+test('a block that kills the launcher fails, and the next page gets a new one', async () => {
+  const { blocks } = await render(fence('kill -9 $PPID; sleep 600', 'exit=any timeout=10m'));
+  expect(blocks[0].message).toContain('The helper process that starts shells has ended');
+  expect((await render(fence('echo again'))).outputs).toEqual(['again\n']);
 });

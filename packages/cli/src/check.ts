@@ -61,7 +61,7 @@ export async function check(args: Arguments, config: Config): Promise<number> {
   return outcomes.some(({ failures }) => failures.length > 0) ? 1 : 0;
 }
 
-/** The signal's reason is the exit code to end with. A second Ctrl-C ends us at once, and the watchdog cleans up. */
+/** The signal's reason is the exit code to end with. A second Ctrl-C ends us at once, and the launcher cleans up. */
 function abortOnSignal(): AbortSignal {
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);

@@ -1,5 +1,4 @@
 import { constants, mkdirSync, openSync } from 'node:fs';
-import { constants as system } from 'node:os';
 import { join } from 'node:path';
 import { Output } from './io/output.js';
 import { Reader } from './io/reader.js';
@@ -33,6 +32,8 @@ export class BashProcess {
   readonly output: Output;
   /** Set once bash has ended; 128 plus the signal if one ended it. */
   exitCode: number | undefined;
+  /** The launcher has gone, so we would not hear of it if bash ended. */
+  isLost = false;
   readonly #script: Script;
   readonly #marks: Reader;
   readonly #stallCheck: NodeJS.Timeout;
@@ -51,34 +52,18 @@ export class BashProcess {
   }
 
   static async start({ scope, bash, env, terminalColumns }: ShellOptions): Promise<BashProcess> {
-    const { execa } = await import('execa');
     const folder = scope.newPath();
-    mkdirSync(join(folder, 'p'), { recursive: true });
-    await scope.fifos.create(join(folder, SCRIPT_NAME));
-    await scope.fifos.create(join(folder, 'm'));
+    mkdirSync(folder);
+    await scope.createFifo(join(folder, SCRIPT_NAME));
+    await scope.createFifo(join(folder, 'm'));
     const output = scope.own(await Output.open(scope, terminalColumns));
     const self = scope.own(new BashProcess(folder, output));
 
-    // execa's types list only the descriptors up to 9, though it takes any.
-    const fd = output.fd as 3;
-    const subprocess = execa(bash, ['--norc', '--noprofile', SCRIPT_NAME], {
-      cwd: folder,
-      env,
-      extendEnv: false,
-      stdio: ['ignore', fd, fd],
-      detached: true,
-      cleanup: false,
-      reject: false,
-    });
+    const args = ['--norc', '--noprofile', SCRIPT_NAME];
+    await scope.launch({ program: bash, args, cwd: folder, env, output: output.path }, (code) =>
+      self.#onExit(code),
+    );
     output.release();
-    if (subprocess.pid === undefined) throw new Error((await subprocess).originalMessage);
-    const leaderEnded = scope.adopt(subprocess.pid);
-    subprocess.once('exit', (code, signal) => {
-      leaderEnded();
-      self.#marks.drain();
-      self.exitCode = signal ? 128 + system.signals[signal] : (code ?? 0);
-      self.#reply({ type: 'exit', code: self.exitCode });
-    });
     return self;
   }
 
@@ -109,6 +94,17 @@ export class BashProcess {
     this.#script.close();
     this.#marks.close();
     this.interrupt();
+  }
+
+  #onExit(code: number | undefined): void {
+    if (code === undefined) {
+      this.isLost = true;
+      this.interrupt();
+      return;
+    }
+    this.#marks.drain();
+    this.exitCode = code;
+    this.#reply({ type: 'exit', code });
   }
 
   #nextReply(): Promise<Reply> {

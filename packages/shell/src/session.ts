@@ -63,8 +63,8 @@ export class Session {
 
   /** The statuses that probes have recorded since the last call, by id. */
   takeProbes(): Map<number, Status> {
-    const folder = join(this.#process.folder, 'p');
-    const names = readdirSync(folder);
+    const { folder } = this.#process;
+    const names = readdirSync(folder).filter((name) => /^\d/.test(name));
     for (const name of names) rmSync(join(folder, name));
     return new Map(names.map(parseProbe));
   }

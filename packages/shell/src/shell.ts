@@ -3,6 +3,7 @@ import { type Fault, runCommand } from './command.js';
 import { Output } from './io/output.js';
 import { Job } from './job.js';
 import { flushFilters, settle, startsFilter } from './late-output.js';
+import { LAUNCHER_LOST } from './launcher/launcher.js';
 import { BashProcess, type Reply, type ShellOptions } from './process.js';
 import { attachStdin, detachStdin, startJob } from './protocol.js';
 import { Session } from './session.js';
@@ -175,6 +176,7 @@ export class Shell {
   }
 
   #endingFor(reply: Reply, signal: AbortSignal | undefined): Ending {
+    if (this.#process.isLost) throw new Error(LAUNCHER_LOST);
     if (this.#process.output.overflowed) return { type: 'too-much-output' };
     if (reply.type === 'interrupted' || signal?.aborted) return { type: 'aborted' };
     if (reply.type === 'stalled') return { type: 'unfinished', cause: STALLED };

@@ -118,7 +118,7 @@ export class PageRun {
   async #runBlock(plan: Plan, index: number, guard: Guard): Promise<BlockRun> {
     const block = plan.blocks[index] as Block;
     const { session, save, background, stdin } = block.settings;
-    this.#scope ??= await Scope.open();
+    this.#scope ??= new Scope();
     this.#workspace ??= createWorkspace(this.#scope, this.#project, plan.settings);
     const workspace = this.#workspace;
 

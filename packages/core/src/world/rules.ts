@@ -6,6 +6,8 @@ const SECRET_NAME = /TOKEN|SECRET|PASSWORD|KEY/i;
 const URL_PASSWORD = /^(?:[a-z][\w+.-]*:\/\/)?[^\s/:@]*:([^\s/]+)@/i;
 // One line of a longer secret is worth masking when it is too long to be ordinary text.
 const SHORTEST_SECRET_LINE = 8;
+// Letters by range, because a Unicode property takes a millisecond to compile, and this is compiled for each page.
+const NAME_GOES_ON = String.raw`[\w\u00c0-\u1fff\u3040-\ud7ff-]|\.\w`;
 
 /** Masks the secrets among a page's variables. */
 export function secretRules(variables: Variables): Rule[] {
@@ -29,10 +31,10 @@ export function pathRules(standIns: [real: string, shown: string][]): Rule[] {
       .filter(([real]) => real !== '/')
       .flatMap(([real, name]) => [[real, name] as const, [pathToFileURL(real).pathname, name] as const]),
   );
-  // A short root such as /app could be the end of another path. A long one is not, even right after `-I`.
-  const pattern = new RegExp(`(?:${anyOf([...shown.keys()])})(?![\\p{L}\\p{N}_-]|\\.\\w)`, 'gu');
+  const pattern = new RegExp(`(?:${anyOf([...shown.keys()])})(?!${NAME_GOES_ON})`, 'g');
   const replacement = (match: RegExpExecArray): string => {
     const [path] = match;
+    // A short root such as /app could be the end of another path. A long one is not, even right after `-I`.
     const isTail = path.lastIndexOf('/') === 0 && /[\w.~-]/.test(match.input[match.index - 1] ?? '');
     return isTail ? path : (shown.get(path) ?? path);
   };

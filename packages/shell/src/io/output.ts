@@ -11,8 +11,8 @@ export class Output {
   /** Called with each piece of text as it arrives. */
   listener: ((text: string) => void) | undefined;
   readonly path: string;
-  /** The writing end. Give it to the process, then `release` it. */
-  readonly fd: number;
+  /** Keeps the reader from seeing the end before a process has opened `path`. */
+  readonly #writer: number;
   readonly #reader: Reader;
   readonly #decoder = new StringDecoder('utf8');
   #released = false;
@@ -21,7 +21,7 @@ export class Output {
 
   private constructor(path: string, readFd: number, isTerminal: boolean) {
     this.path = path;
-    this.fd = openSync(path, constants.O_WRONLY | constants.O_NOCTTY);
+    this.#writer = openSync(path, constants.O_WRONLY | constants.O_NOCTTY);
     this.#reader = new Reader(readFd, (bytes) => this.#receive(bytes), isTerminal);
   }
 
@@ -29,11 +29,10 @@ export class Output {
   static async open(scope: Scope, columns: number | undefined): Promise<Output> {
     if (columns === undefined) {
       const path = scope.newPath();
-      await scope.fifos.create(path);
+      await scope.createFifo(path);
       return new Output(path, openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), false);
     }
     const { master, slave, pty } = openTerminal(columns);
-    // Reopened by path, because the descriptor we are handed does not block.
     const output = new Output(pty, master, true);
     closeSync(slave);
     return output;
@@ -43,8 +42,9 @@ export class Output {
     return this.#bytes > MAX_OUTPUT_BYTES;
   }
 
+  /** Call once a process has opened `path`. */
   release(): void {
-    if (!this.#released) closeSync(this.fd);
+    if (!this.#released) closeSync(this.#writer);
     this.#released = true;
   }
 

@@ -11,11 +11,17 @@ export interface ProcessInfo {
   environment(): string;
 }
 
+const SNAPSHOT_LIFE_MS = 1000;
 const hasProc = existsSync('/proc/self/stat');
 
-/** The ids in use now, where that is cheap to learn. Passing them to `listProcesses` later makes it quick. */
+let snapshot = { ids: new Set<string>(), takenAt: -Infinity };
+
+/** Ids that were in use a moment ago, where that is cheap to learn. Passing them to `listProcesses` makes it quick. */
 export function listProcessIds(): Set<string> {
-  return new Set(hasProc ? readdirSync('/proc') : []);
+  if (hasProc && performance.now() - snapshot.takenAt > SNAPSHOT_LIFE_MS) {
+    snapshot = { ids: new Set(readdirSync('/proc')), takenAt: performance.now() };
+  }
+  return snapshot.ids;
 }
 
 /** The live processes, zombies aside. */

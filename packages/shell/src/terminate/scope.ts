@@ -1,34 +1,26 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FifoSupply } from '../io/fifo.js';
+import { Launcher } from '../launcher/launcher.js';
+import type { Launch } from '../launcher/messages.js';
 import { type Family, findMembers, stopFamily } from './family.js';
 import { listProcessIds, type ProcessInfo } from './processes.js';
 import { removeFolder } from './remove.js';
-import { guardedFolder } from './watchdog.js';
-
-export const SESSIONS_FILE = 'sessions';
 
 let opened = 0;
 
 /** A private folder and the processes started for it. Both go when it closes, or when this process dies. */
 export class Scope {
   readonly folder: string;
-  readonly fifos: FifoSupply;
+  readonly #launcher = Launcher.get();
   readonly #family: Family;
   readonly #resources: { close(): void }[] = [];
   #paths = 0;
   #closing: Promise<void> | undefined;
 
-  private constructor(folder: string, fifos: FifoSupply) {
-    this.folder = folder;
-    this.fifos = fifos;
-    this.#family = { folder, sessions: [], older: listProcessIds() };
-    mkdirSync(folder);
-  }
-
-  static async open(): Promise<Scope> {
-    const { path, fifos } = await guardedFolder();
-    return new Scope(join(path, String(opened++)), fifos);
+  constructor() {
+    this.folder = join(this.#launcher.folder, String(opened++));
+    this.#family = { folder: this.folder, sessions: [], older: listProcessIds() };
+    mkdirSync(this.folder);
   }
 
   /** A path in the folder that nothing uses yet. */
@@ -42,15 +34,18 @@ export class Scope {
     return resource;
   }
 
-  /** Take charge of the session that `pid` leads. Call the result when the leader ends. */
-  adopt(pid: number): () => void {
-    const session = { id: pid, leaderEnded: false };
+  createFifo(path: string): Promise<void> {
+    return this.#launcher.createFifo(path);
+  }
+
+  /** Start a program as the leader of a new session, which then belongs to this scope. */
+  async launch(launch: Omit<Launch, 'scope'>, onExit: (code: number | undefined) => void): Promise<void> {
+    const session = { id: 0, leaderEnded: false };
+    session.id = await this.#launcher.launch({ ...launch, scope: this.folder }, (code) => {
+      session.leaderEnded = code !== undefined;
+      onExit(code);
+    });
     this.#family.sessions.push(session);
-    this.#recordSessions();
-    return () => {
-      session.leaderEnded = true;
-      if (!this.#closing) this.#recordSessions();
-    };
   }
 
   processes(): ProcessInfo[] {
@@ -64,13 +59,5 @@ export class Scope {
       await removeFolder(this.folder);
     })();
     return this.#closing;
-  }
-
-  #recordSessions(): void {
-    try {
-      writeFileSync(join(this.folder, SESSIONS_FILE), JSON.stringify(this.#family.sessions));
-    } catch {
-      // The watchdog can still find the processes by their environment.
-    }
   }
 }
