@@ -1,5 +1,15 @@
+import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { astroConfig, calloutsOf, cli, createSite, KINDS, outputsOf, textOf } from '../helpers/astro.js';
+import {
+  astroConfig,
+  COLLECTION_FILES,
+  calloutsOf,
+  cli,
+  createSite,
+  KINDS,
+  outputsOf,
+  textOf,
+} from '../helpers/astro.js';
 import { fence, frontmatter } from '../helpers/project.js';
 
 const AWKWARD = '`tick` {x} </script> <b>&amp; "q" --flag :smile:';
@@ -253,3 +263,21 @@ registerHooks({ load(url, context, next) { if (/packages\\/(core|shell)|\\/(exec
   site.write({ [KINDS[1].file]: fence('true') });
   expect((await site.build(env)).all).toContain('HEAVY');
 });
+
+test.each([true, false])(
+  'the stylesheet goes only where there are cards (collections: %s)',
+  async (hasCollections) => {
+    const kinds = [KINDS[0], KINDS[1], ...(hasCollections ? [KINDS[3]] : [])];
+    const site = createSite({
+      'src/pages/prose.md': 'Just prose.',
+      ...Object.fromEntries(kinds.map(({ file }) => [file, fence('true')])),
+    });
+    if (!hasCollections) for (const file of Object.keys(COLLECTION_FILES)) rmSync(site.path(file));
+    await site.build();
+    const isStyled = (url) => /<link rel="stylesheet"|--bash-exec-radius/.test(site.html(url));
+    expect([isStyled('prose'), ...kinds.map(({ url }) => isStyled(url))]).toEqual([
+      false,
+      ...kinds.map(() => true),
+    ]);
+  },
+);

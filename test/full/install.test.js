@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
@@ -99,6 +99,13 @@ test.each([
     );
     expect(check.stdout).toContain('0 ran, 4 cached');
     if (from === 'git') return;
+
+    // With no stored page, each of the others has to bring in the stylesheet by itself.
+    rmSync(site.path(KINDS[2].file));
+    rmSync(site.path('node_modules/.astro'), { recursive: true });
+    await site.build();
+    for (const { url } of KINDS.toSpliced(2, 1))
+      expect(site.html(url), url).toMatch(/<link rel="stylesheet"|--bash-exec-radius/);
 
     site.write(pages(fence('false')));
     for (let build = 0; build < 2; build++) {

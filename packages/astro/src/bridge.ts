@@ -18,6 +18,8 @@ export class Bridge implements Host {
   highlighter: Partial<Highlighter> = {};
   /** The pages that Vite loads. Any other that is rendered is rendered for Astro's content store. */
   readonly modules = new Set<string>();
+  /** The pages that may have cards. */
+  readonly checked = new Set<string>();
   readonly #context: Context;
   readonly #ledger: Ledger;
   readonly #seen = new Set<string>();
@@ -49,7 +51,11 @@ export class Bridge implements Host {
     this.#context.config = config;
     this.highlighter = detectHighlighter(config, this.#context.options?.ansi);
     this.#ledger.open();
-    if (this.#ledger.paths().length > 0) await (await this.#load()).recheckStored();
+    if (this.hasStoredPages()) await (await this.#load()).recheckStored();
+  }
+
+  hasStoredPages(): boolean {
+    return this.#ledger.paths().length > 0;
   }
 
   async attach(devServer: DevServer): Promise<void> {
@@ -58,7 +64,10 @@ export class Bridge implements Host {
   }
 
   async check(page: Page): Promise<Outcome> {
-    if (page.path) this.#seen.add(resolve(page.path));
+    if (page.path) {
+      this.#seen.add(resolve(page.path));
+      this.checked.add(resolve(page.path));
+    }
     return (await this.#load()).check(page, page.path !== undefined && !this.modules.has(page.path));
   }
 

@@ -1,13 +1,11 @@
-import { fileURLToPath } from 'node:url';
 import type { AstroIntegration } from 'astro';
 import type { Options } from '#core';
 import { Bridge } from './bridge.js';
 import { register } from './register.js';
+import { addStyles } from './styles.js';
 import { vitePlugin } from './vite-plugin.js';
 
 export type { BlockReport, Options, PageReport } from '#core';
-
-const STYLESHEET = fileURLToPath(new URL('../../markdown/styles.css', import.meta.url));
 
 /**
  * Run the `bash exec` blocks of every Markdown and MDX page, show their real output and exit codes,
@@ -30,7 +28,7 @@ export default function bashExec(options: Options = {}): AstroIntegration {
         bridge = await Bridge.create({ options, command, config, logger });
         register(config, bridge, 'setup');
         updateConfig({ vite: { plugins: [vitePlugin(bridge)] } });
-        if (options?.styles !== false) injectScript('page-ssr', `import ${JSON.stringify(STYLESHEET)};`);
+        if (options?.styles !== false) addStyles({ command, config, injectScript, updateConfig }, bridge);
       },
       'astro:config:done': async ({ config }) => {
         if (!bridge) return;

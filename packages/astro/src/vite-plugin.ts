@@ -1,10 +1,10 @@
 import type { AstroConfig } from 'astro';
 import type { Bridge } from './bridge.js';
 
-type VitePlugin = NonNullable<AstroConfig['vite']['plugins']>[number];
+export type VitePlugin = NonNullable<AstroConfig['vite']['plugins']>[number];
 
 // Without a query: `?raw` and the like are not rendered.
-const PAGE = /\.(?:mdx?|markdown|mdown|mkdn?|mdwn)$/;
+export const PAGE = /\.(?:mdx?|markdown|mdown|mkdn?|mdwn)$/;
 
 export function vitePlugin(bridge: Bridge): VitePlugin {
   const filter = { id: PAGE };
