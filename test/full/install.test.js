@@ -7,9 +7,11 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import {
   astroConfig,
   COLLECTION_FILES,
+  calloutsOf,
   cleanEnvironment,
   KINDS,
   outputsOf,
+  STYLED,
   withAstro,
 } from '../helpers/astro.js';
 import { REPOSITORY } from '../helpers/packages.js';
@@ -65,17 +67,34 @@ test.each([
   { astro: '5', mdx: '4', node: '20.19', from: 'tarball' },
   { astro: '5', mdx: '4', node: '20.19', from: 'git' },
   { astro: '6', mdx: '6', node: '24', from: 'tarball' },
+  // Sätteri 0.8 and 0.9, which have an older plugin interface.
+  { astro: '6', mdx: '6', node: '24', from: 'tarball', satteri: '0.3.0' },
+  { astro: '7.0.0', mdx: '7.0.0', node: '24', from: 'tarball' },
   { astro: '7', mdx: '8', node: '24', from: 'tarball' },
   { astro: '7', mdx: '8', node: '24', from: 'git' },
 ])(
-  'Astro $astro on Node $node, installed from a $from source',
-  async ({ astro, mdx, node, from }) => {
+  'Astro $astro on Node $node, installed from a $from source (%#)',
+  async ({ astro, mdx, node, from, satteri }) => {
     const page = (more = '') =>
-      frontmatter({ env: { A: 'env' } }) + fence('. "$PROJECT_ROOT/lib.sh"; echo $A') + more;
+      frontmatter({ env: { A: 'env' } }) +
+      fence('. "$PROJECT_ROOT/lib.sh"; echo $A') +
+      more +
+      fence('true', 'hide');
     const pages = (more) => Object.fromEntries(KINDS.map(({ file }) => [file, page(more)]));
     const project = await install(
-      { ...COLLECTION_FILES, ...pages(), 'lib.sh': 'echo one', 'astro.config.mjs': astroConfig() },
-      { astro, '@astrojs/mdx': mdx, node, 'astro-bash-exec': sources[from] },
+      {
+        ...COLLECTION_FILES,
+        ...pages(),
+        'lib.sh': 'echo one',
+        'astro.config.mjs': astroConfig({ processor: satteri && 'satteri' }),
+      },
+      {
+        astro,
+        '@astrojs/mdx': mdx,
+        node,
+        'astro-bash-exec': sources[from],
+        '@astrojs/markdown-satteri': satteri,
+      },
     );
     const nodePath = project.path('node_modules/.bin/node');
     expect((await run(project.root, nodePath, '--version')).stdout).toMatch(`v${node}.`);
@@ -87,8 +106,9 @@ test.each([
       expect(exitCode, all).toBe(0);
       for (const { url } of KINDS) {
         expect(outputsOf(site.html(url)), url).toEqual([`${word}\nenv`]);
+        expect(calloutsOf(site.html(url)), url).toEqual(['exit 0']);
         expect(site.html(url), url).toMatch(/data-language="ansi"/);
-        expect(site.html(url), url).toMatch(/<link rel="stylesheet"|--bash-exec-radius/);
+        expect(site.html(url), url).toMatch(STYLED);
       }
     }
     const check = await run(
@@ -100,12 +120,11 @@ test.each([
     expect(check.stdout).toContain('0 ran, 4 cached');
     if (from === 'git') return;
 
-    // With no stored page, each of the others has to bring in the stylesheet by itself.
-    rmSync(site.path(KINDS[2].file));
-    rmSync(site.path('node_modules/.astro'), { recursive: true });
+    // With no collections, each page has to bring in the stylesheet by itself.
+    for (const file of Object.keys(COLLECTION_FILES)) rmSync(site.path(file));
     await site.build();
-    for (const { url } of KINDS.toSpliced(2, 1))
-      expect(site.html(url), url).toMatch(/<link rel="stylesheet"|--bash-exec-radius/);
+    for (const { url } of KINDS.slice(0, 2)) expect(site.html(url), url).toMatch(STYLED);
+    site.write(COLLECTION_FILES);
 
     site.write(pages(fence('false')));
     for (let build = 0; build < 2; build++) {

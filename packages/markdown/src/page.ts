@@ -9,11 +9,8 @@ const ESCAPED_PUNCTUATION = /\\([!-/:-@[-`{-~])/g;
 /** Turn syntax nodes into the plain data that the runner takes. */
 export async function toPage(document: Document, nodes: Code[]): Promise<Page> {
   const { source, path } = document;
-  // Astro parses a collection's Markdown without its frontmatter, so lines count from the body.
   const onDisk = document.data.astro && path ? readText(path) : undefined;
-  const body = source.trimEnd();
-  const cutLength = onDisk?.trimEnd().endsWith(body) ? onDisk.trimEnd().length - body.length : 0;
-  const linesCut = (onDisk ?? '').slice(0, cutLength).split('\n').length - 1;
+  const linesCut = onDisk === undefined ? 0 : countLinesCut(onDisk, source);
 
   const lines = source.split(/\r\n?|\n/);
   const fences = nodes.map((node): Fence => {
@@ -24,10 +21,20 @@ export async function toPage(document: Document, nodes: Code[]): Promise<Page> {
   // A loader may give remote Markdown the address of a local file, only to resolve its images.
   const isBacked =
     !document.data.astro || (onDisk !== undefined && (isPartOf(onDisk, source) || /\.mdx$/.test(path ?? '')));
-  const frontmatter = await readFrontmatter(document);
+  const frontmatter = await readFrontmatter(document, onDisk);
   return isBacked
     ? { path, text: onDisk ?? source, frontmatter, fences }
     : { path: undefined, text: source, frontmatter, fences };
+}
+
+/** Astro parses a collection's Markdown without its frontmatter, so there lines count from the body. */
+function countLinesCut(file: string, source: string): number {
+  const body = file.slice(findFrontmatter(file)?.end).trimStart();
+  const parsed = source.trimStart();
+  if (!parsed.startsWith(body.trimEnd())) return 0;
+  const linesBefore = (whole: string, rest: string): number =>
+    whole.slice(0, -rest.length).split('\n').length;
+  return linesBefore(file, body) - linesBefore(source, parsed);
 }
 
 /** Loose enough for a loader that edits a local file's prose, or a file that was saved again just now. */
@@ -45,10 +52,11 @@ export function unescapeMeta(meta: string): string {
   return meta.replace(ESCAPED_PUNCTUATION, '$1');
 }
 
-async function readFrontmatter({ tree, data }: Document): Promise<unknown> {
+async function readFrontmatter({ tree, data }: Document, onDisk: string | undefined): Promise<unknown> {
   const [first] = tree.children as { type: string; value?: string }[];
   const parsed = data.astro?.frontmatter ?? data.matter ?? data.frontmatter;
   if (parsed) return (parsed as { exec?: unknown }).exec;
+  if (onDisk !== undefined) return (await splitFrontmatter(onDisk)).exec;
   return first?.type === 'yaml' || first?.type === 'toml'
     ? parseExecKey(first.value ?? '', first.type)
     : undefined;

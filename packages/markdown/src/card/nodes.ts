@@ -28,3 +28,17 @@ export function text(value: string): Text {
 export function code(lang: string, meta: string[], value: string): Code {
   return { type: 'code', lang, meta: meta.join(' ') || null, value };
 }
+
+/** The same card made of standard nodes, for a processor that takes no others. `data` still names the elements. */
+export function withBuiltInTypes(node: Child): object {
+  if (node.type !== CARD_NODE) return node;
+  // A quote puts line breaks around its children, which only an element that holds blocks can take.
+  const holdsBlocks = node.children.some(
+    (child) => child.type === 'code' || (child.type === CARD_NODE && child.data.hName === 'div'),
+  );
+  return {
+    ...node,
+    type: holdsBlocks ? 'blockquote' : 'emphasis',
+    children: node.children.map(withBuiltInTypes),
+  };
+}
