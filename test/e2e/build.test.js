@@ -8,6 +8,7 @@ import {
   createSite,
   KINDS,
   outputsOf,
+  STYLED,
   textOf,
 } from '../helpers/astro.js';
 import { fence, frontmatter } from '../helpers/project.js';
@@ -41,7 +42,7 @@ describe.each(['satteri', 'unified'])('with %s', (processor) => {
       );
       expect(html).toMatch(/data-language="ansi"><code>.*?<span style="color:#EA4A5A">`tick`/is);
       expect(html).not.toContain('\x1b');
-      expect(html).toMatch(/<link rel="stylesheet"|--bash-exec-radius/);
+      expect(html).toMatch(STYLED);
     }
 
     const second = await site.build();
@@ -264,20 +265,32 @@ registerHooks({ load(url, context, next) { if (/packages\\/(core|shell)|\\/(exec
   expect((await site.build(env)).all).toContain('HEAVY');
 });
 
-test.each([true, false])(
-  'the stylesheet goes only where there are cards (collections: %s)',
-  async (hasCollections) => {
-    const kinds = [KINDS[0], KINDS[1], ...(hasCollections ? [KINDS[3]] : [])];
-    const site = createSite({
-      'src/pages/prose.md': 'Just prose.',
-      ...Object.fromEntries(kinds.map(({ file }) => [file, fence('true')])),
-    });
-    if (!hasCollections) for (const file of Object.keys(COLLECTION_FILES)) rmSync(site.path(file));
-    await site.build();
-    const isStyled = (url) => /<link rel="stylesheet"|--bash-exec-radius/.test(site.html(url));
-    expect([isStyled('prose'), ...kinds.map(({ url }) => isStyled(url))]).toEqual([
-      false,
-      ...kinds.map(() => true),
-    ]);
-  },
-);
+test('with no collections, the stylesheet goes only where there are cards', async () => {
+  const site = createSite({
+    'src/pages/prose.md': 'Just prose.',
+    [KINDS[0].file]: fence('true'),
+    [KINDS[1].file]: fence('true'),
+    'README.md': fence('true'),
+    'src/pages/readme.astro':
+      "---\nimport { Content } from '../../README.md';\n---\n<html><head></head><body><Content /></body></html>",
+  });
+  for (const file of Object.keys(COLLECTION_FILES)) rmSync(site.path(file));
+  await site.build();
+  const styled = ['prose', 'page-md', 'page-mdx', 'readme'].filter((url) => STYLED.test(site.html(url)));
+  expect(styled).toEqual(['page-md', 'page-mdx', 'readme']);
+});
+
+test('a collection with deferRender runs and is styled, the same on every build', async () => {
+  const site = createSite({
+    'src/content.config.js': COLLECTION_FILES['src/content.config.js'].replace(
+      'base:',
+      'deferRender: true, base:',
+    ),
+    [KINDS[2].file]: fence('echo deferred'),
+  });
+  await site.build();
+  const html = site.html(KINDS[2].url);
+  expect([outputsOf(html), STYLED.test(html)]).toEqual([['deferred'], true]);
+  await site.build();
+  expect(site.html(KINDS[2].url)).toBe(html);
+});

@@ -6,6 +6,8 @@ import { createProject, eventually, freePort } from './project.js';
 
 const CLI = join(REPOSITORY, 'packages/cli/bin.js');
 
+export const STYLED = /<link rel="stylesheet"|--bash-exec-radius/;
+
 /** The four kinds of page, each with the address it is served at. */
 export const KINDS = [
   { file: 'src/pages/page-md.md', url: 'page-md' },

@@ -51,11 +51,7 @@ export class Bridge implements Host {
     this.#context.config = config;
     this.highlighter = detectHighlighter(config, this.#context.options?.ansi);
     this.#ledger.open();
-    if (this.hasStoredPages()) await (await this.#load()).recheckStored();
-  }
-
-  hasStoredPages(): boolean {
-    return this.#ledger.paths().length > 0;
+    if (this.#ledger.paths().length > 0) await (await this.#load()).recheckStored();
   }
 
   async attach(devServer: DevServer): Promise<void> {
@@ -65,23 +61,23 @@ export class Bridge implements Host {
 
   async check(page: Page): Promise<Outcome> {
     if (page.path) {
-      this.#seen.add(resolve(page.path));
-      this.checked.add(resolve(page.path));
+      this.#seen.add(page.path);
+      this.checked.add(page.path);
     }
     return (await this.#load()).check(page, page.path !== undefined && !this.modules.has(page.path));
   }
 
   async pass(path: string | undefined): Promise<void> {
     if (path === undefined) return;
-    this.#seen.add(resolve(path));
+    this.#seen.add(path);
     (await this.#site)?.forget(path);
   }
 
   /** Called when Vite has compiled a page. If our plugin never saw it, its blocks did not run. */
-  async confirmSeen(id: string): Promise<void> {
-    if (this.#seen.has(resolve(id)) || !existsSync(id)) return;
-    const text = readFileSync(id, 'utf8');
-    if (mayHaveCandidates(text)) (await this.#load()).reportSkipped(id, text);
+  async confirmSeen(path: string): Promise<void> {
+    if (this.#seen.has(path) || !existsSync(path)) return;
+    const text = readFileSync(path, 'utf8');
+    if (mayHaveCandidates(text)) (await this.#load()).reportSkipped(path, text);
   }
 
   async throwIfFailed(): Promise<void> {

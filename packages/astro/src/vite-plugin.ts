@@ -1,10 +1,17 @@
+import { resolve } from 'node:path';
 import type { AstroConfig } from 'astro';
 import type { Bridge } from './bridge.js';
 
 export type VitePlugin = NonNullable<AstroConfig['vite']['plugins']>[number];
 
-// Without a query: `?raw` and the like are not rendered.
-export const PAGE = /\.(?:mdx?|markdown|mdown|mkdn?|mdwn)$/;
+// With any other query, such as `?raw`, the file is not rendered.
+export const PAGE = /^([^?]*\.(?:mdx?|markdown|mdown|mkdn?|mdwn))(?:\?astroMarkdownContentEntry)?$/;
+
+/** The file that a module renders, if it is a page. Older Vite ignores `filter`, so each hook asks again. */
+export function pageOf(id: string): string | undefined {
+  const path = PAGE.exec(id)?.[1];
+  return path && resolve(path);
+}
 
 export function vitePlugin(bridge: Bridge): VitePlugin {
   const filter = { id: PAGE };
@@ -15,14 +22,16 @@ export function vitePlugin(bridge: Bridge): VitePlugin {
         order: 'pre',
         filter,
         handler(id) {
-          if (PAGE.test(id)) bridge.modules.add(id);
+          const path = pageOf(id);
+          if (path) bridge.modules.add(path);
         },
       },
       transform: {
         order: 'post',
         filter,
         async handler(_, id) {
-          if (PAGE.test(id)) await bridge.confirmSeen(id);
+          const path = pageOf(id);
+          if (path) await bridge.confirmSeen(path);
         },
       },
     },
