@@ -1,4 +1,5 @@
 import { cpSync, readdirSync, statSync, utimesSync } from 'node:fs';
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { cli } from '../helpers/astro.js';
 import { REPOSITORY } from '../helpers/packages.js';
@@ -28,15 +29,42 @@ test.each([
   expect(project.read(entry)).toBe(text);
 });
 
-test('what a killed write leaves is never read', async () => {
-  const project = createProject();
-  await render(fence('echo a'), { project, cacheDir: 'cache' });
-  const [entry] = entries(project);
-  project.write({ [`${entry}.${crypto.randomUUID()}.tmp`]: project.read(entry).slice(0, 40) });
-  expect(await render(fence('echo a'), { project, cacheDir: 'cache' })).toMatchObject({
-    cached: true,
-    outputs: ['a\n'],
+test('a kill in mid-write leaves no entry, and prune clears what it does leave', async () => {
+  const hook = `import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+const write = fs.writeFileSync;
+fs.writeFileSync = (path, text) => {
+  if (!String(path).includes('/results/')) return write(path, text);
+  write(path, text.slice(0, 40));
+  process.kill(process.pid, 'SIGKILL');
+};
+syncBuiltinESMExports();`;
+  const project = createProject({ 'a.md': fence('echo a'), 'hook.mjs': hook });
+  const killed = await cli(project, ['check'], {
+    env: { NODE_OPTIONS: `--import=${project.path('hook.mjs')}` },
   });
+  expect([killed.signal, entries(project, DEFAULT_FOLDER)]).toEqual([
+    'SIGKILL',
+    [expect.stringMatching(/\.tmp$/)],
+  ]);
+  expect((await cli(project, ['check'])).stdout).toContain('1 ran, 0 cached, 0 failed');
+  await cli(project, ['cache', 'prune']);
+  expect(entries(project, DEFAULT_FOLDER)).toEqual([expect.stringMatching(/\.json$/)]);
+});
+
+test('a write that runs out of room is a warning, and leaves nothing half written', async () => {
+  const project = createProject({ 'a.md': fence('seq 20000') });
+  const command = [
+    '-c',
+    'ulimit -f 8; exec "$@"',
+    'sh',
+    process.execPath,
+    `${REPOSITORY}/packages/cli/bin.js`,
+    'check',
+  ];
+  const { stdout } = await execa('sh', command, { cwd: project.root });
+  expect(stdout).toMatch(/Cannot write to the cache.*EFBIG.*1 ran, 0 cached, 0 failed/s);
+  expect(entries(project, DEFAULT_FOLDER)).toEqual([]);
 });
 
 test('a folder that cannot be written is a warning', async () => {

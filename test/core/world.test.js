@@ -217,3 +217,9 @@ describe('tty', () => {
     expect(count()).toBeLessThanOrEqual(before);
   });
 });
+
+test("setup has the page's time, and does not use up the block's", async () => {
+  expect((await render(fence('true', 'timeout=500ms'), { setup: 'sleep 0.8' })).error).toBeUndefined();
+  const { blocks } = await render(fence('true', 'timeout=10m'), { setup: 'sleep 600', timeout: '300ms' });
+  expect(blocks[0].message).toContain('`setup` failed. Timed out after 300ms');
+});

@@ -1,9 +1,10 @@
+import { constants } from 'node:os';
 import type { BlockSettings } from '../plan/types.js';
 
 const MEANINGS: Record<number, string> = {
   126: 'not executable',
   127: 'command not found',
-  // Only the signals with the same number on Linux and macOS, so that a page reads the same wherever it is built.
+  // The signals with the same number on Linux and macOS.
   129: 'hung up (SIGHUP)',
   130: 'interrupted (SIGINT)',
   131: 'quit (SIGQUIT)',
@@ -24,7 +25,7 @@ export const BROKEN_PIPE = 141;
 
 /** What an exit code means by convention, if anything. */
 export function nameExitCode(code: number): string | undefined {
-  return MEANINGS[code] ?? (code > 128 && code < 160 ? `signal ${code - 128}` : undefined);
+  return MEANINGS[code] ?? Object.entries(constants.signals).find(([, number]) => number === code - 128)?.[0];
 }
 
 export function showExitCode(code: number): string {

@@ -110,7 +110,7 @@ const siteFields = {
   root: z.union([text, z.instanceof(URL)]).describe('the path of a folder'),
   /** Where results are kept. @default 'node_modules/.cache/astro-bash-exec/results' */
   cacheDir: text.describe('the path of a folder'),
-  /** Add the stylesheet to the pages that need it. @default true */
+  /** Add the stylesheet. @default true */
   styles: flag,
   /** Whether the site's highlighter reads the `ansi` language, as Shiki does. Detected by default. */
   ansi: flag,

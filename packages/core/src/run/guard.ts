@@ -25,7 +25,7 @@ export class Guard {
 
   constructor(options: GuardOptions) {
     this.#options = options;
-    this.#tick(0);
+    this.restart(options.timeout);
     if (options.signal?.aborted) this.#cancel();
     options.signal?.addEventListener('abort', this.#cancel);
   }
@@ -53,6 +53,12 @@ export class Guard {
     return ending.type === 'unfinished' ? unfinished(ending.cause) : this.stop;
   }
 
+  /** Start the clock again, with a new limit. */
+  restart(timeout: number): void {
+    clearTimeout(this.#timer);
+    this.#tick(0, timeout);
+  }
+
   release(): void {
     clearTimeout(this.#timer);
     this.#options.signal?.removeEventListener('abort', this.#cancel);
@@ -66,15 +72,14 @@ export class Guard {
   }
 
   /** Counts ticks, not the clock: while the build hogs this thread bash waits for us, and that is not its time. */
-  #tick(elapsed: number): void {
-    const { timeout, onSlow } = this.#options;
+  #tick(elapsed: number, timeout: number): void {
     if (elapsed >= timeout) {
       this.#abort(timedOut(timeout));
       return;
     }
-    if (elapsed % LATER_NOTICE_MS === FIRST_NOTICE_MS) onSlow(elapsed / 1000);
+    if (elapsed % LATER_NOTICE_MS === FIRST_NOTICE_MS) this.#options.onSlow(elapsed / 1000);
     const step = Math.min(TICK_MS, timeout - elapsed);
-    this.#timer = setTimeout(() => this.#tick(elapsed + step), step);
+    this.#timer = setTimeout(() => this.#tick(elapsed + step, timeout), step);
   }
 }
 

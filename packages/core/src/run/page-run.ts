@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Scope, type Shell, settle } from '#shell';
+import { type Fault, Scope, type Shell, settle } from '#shell';
 import { judgeBlock, outputOf } from '../judge/block.js';
 import type { Block, Plan } from '../plan/types.js';
 import type { Project } from '../project.js';
@@ -14,6 +14,7 @@ import { type BlockRun, type Listener, stoppedRun } from './types.js';
 
 // Long enough for a job that cannot start at all to have said so.
 const SHORTEST_JOB_LIFE_MS = 250;
+const SHELL_START_MS = 10_000;
 
 interface LiveShell {
   shell: Shell;
@@ -44,9 +45,7 @@ export class PageRun {
       const block = plan.blocks[index] as Block;
       if (index === this.runs.length) {
         const started = performance.now();
-        this.runs.push(
-          await this.#guarded(plan, block, signal, (guard) => this.#runBlock(plan, index, guard)),
-        );
+        this.runs.push(await this.#runBlock(plan, index, signal));
         this.durations.push(performance.now() - started);
       }
       const run = this.runs[index] as BlockRun;
@@ -87,12 +86,13 @@ export class PageRun {
     await this.#scope?.close();
   }
 
-  async #guarded(
+  /** Gives a stopped run if the work throws or is cancelled before it starts. */
+  async #guarded<Result>(
     { name }: Plan,
     { line, settings }: Block,
     signal: AbortSignal | undefined,
-    work: (guard: Guard) => Promise<BlockRun>,
-  ): Promise<BlockRun> {
+    work: (guard: Guard) => Promise<Result>,
+  ): Promise<Result | BlockRun> {
     const listener = this.#listener;
     const guard = new Guard({
       timeout: settings.timeout,
@@ -115,40 +115,48 @@ export class PageRun {
     }
   }
 
-  async #runBlock(plan: Plan, index: number, guard: Guard): Promise<BlockRun> {
+  async #runBlock(plan: Plan, index: number, signal: AbortSignal | undefined): Promise<BlockRun> {
     const block = plan.blocks[index] as Block;
-    const { session, save, background, stdin } = block.settings;
-    this.#scope ??= new Scope();
-    this.#workspace ??= createWorkspace(this.#scope, this.#project, plan.settings);
-    const workspace = this.#workspace;
-
+    const { session } = block.settings;
     let live = this.#shells.get(session);
-    let setup: Pick<BlockRun, 'setupFaults'> = {};
+    let setupFaults: Fault[] = [];
     if (!live) {
-      const started = await startShell(plan.settings, workspace, guard);
-      if (started.failed) return started.failed;
+      // Starting a shell and running `setup` are not the block's doing, so they have times of their own.
+      const starting = { ...block, settings: { ...block.settings, timeout: SHELL_START_MS } };
+      const started = await this.#guarded(plan, starting, signal, (guard) => {
+        this.#scope ??= new Scope();
+        this.#workspace ??= createWorkspace(this.#scope, this.#project, plan.settings);
+        return startShell(plan.settings, this.#workspace, guard);
+      });
+      if (!('shell' in started)) return started;
       live = { shell: started.shell, lastBlock: index };
-      if (started.faults.length > 0) setup = { setupFaults: started.faults };
+      setupFaults = started.faults;
       this.#shells.set(session, live);
     }
+    const chosen = live;
+    const run = await this.#guarded(plan, block, signal, (guard) => this.#runIn(chosen, plan, index, guard));
+    return setupFaults.length > 0 ? { ...run, setupFaults } : run;
+  }
 
+  async #runIn(live: LiveShell, plan: Plan, index: number, guard: Guard): Promise<BlockRun> {
+    const block = plan.blocks[index] as Block;
+    const { session, save, background, stdin } = block.settings;
+    const workspace = this.#workspace as Workspace;
     if (save !== undefined) {
       const folder = await live.shell.currentFolder(guard.signal);
-      if (!folder)
-        throw new Error("`save` cannot find the shell's current folder. Check that it was not removed.");
       saveFile(save, block.script, { project: this.#project, workspace, pageName: plan.name, folder });
-      return { commands: [], exitCode: null, ...setup };
+      return { commands: [], exitCode: null };
     }
     if (background) {
       const started = await Background.start(block, live.shell, workspace, guard);
       if (started.background) this.#backgrounds.set(index, started.background);
       this.#lastJobStart = performance.now();
-      return { ...started.run, ...setup };
+      return started.run;
     }
     const run = await runSource(block.script, live.shell, workspace, guard, { stdin, watched: true });
     live.lastBlock = index;
     if (run.shellExited) this.#shells.delete(session);
-    return { ...run, ...setup };
+    return run;
   }
 
   async #checkBackgrounds({ scope }: Workspace): Promise<void> {

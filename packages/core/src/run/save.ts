@@ -8,8 +8,8 @@ interface Destination {
   project: Project;
   workspace: Workspace;
   pageName: string;
-  /** The shell's current folder. */
-  folder: string;
+  /** The shell's current folder, unless it is gone. */
+  folder: string | undefined;
 }
 
 /** Write a `save` block. Throws with a message for the author if it may not. */
@@ -18,6 +18,8 @@ export function saveFile(
   source: string,
   { project, workspace, pageName, folder }: Destination,
 ): void {
+  if (!folder)
+    throw new Error("`save` cannot find the shell's current folder. Check that it was not removed.");
   const { home, temporary, start, env } = workspace;
   const target = realPath(
     resolve(

@@ -6,7 +6,8 @@ import { runSource } from './foreground.js';
 import type { Guard } from './guard.js';
 import { type BlockRun, stoppedRun } from './types.js';
 
-type Started = { shell: Shell; faults: Fault[]; failed?: undefined } | { failed: BlockRun };
+/** The shell, or the failed run to report in place of its first block's. */
+type Started = { shell: Shell; faults: Fault[] } | BlockRun;
 
 /** Start a shell and run `setup` in it. */
 export async function startShell(
@@ -17,6 +18,7 @@ export async function startShell(
   const { scope, bash, start: cwd, env } = workspace;
   const terminalColumns = settings.tty ? settings.columns : undefined;
   const shell = await Shell.start({ scope, bash, cwd, env, terminalColumns }, guard.signal);
+  guard.restart(settings.timeout);
   const faults: Fault[] = [];
   for (const source of settings.setup) {
     const run = await runSource(source, shell, workspace, guard, { watched: false });
@@ -24,7 +26,7 @@ export async function startShell(
       const cause =
         run.stop?.message ?? `It ended${run.shellExited ? ' the shell' : ''} with exit code ${run.exitCode}.`;
       const message = `\`setup\` failed. ${cause} Fix the \`setup\` option.`;
-      return { failed: { ...stoppedRun(run.stop?.rule ?? 'setup', message), laterOutput: outputOf(run) } };
+      return { ...stoppedRun(run.stop?.rule ?? 'setup', message), laterOutput: outputOf(run) };
     }
     faults.push(...(run.faults ?? []));
   }

@@ -36,11 +36,10 @@ export function findMembers({ sessions, folder, older }: Family): ProcessInfo[] 
 export async function stopFamily(family: Family): Promise<void> {
   let members = findMembers(family);
   // Once its parent is gone, a process that left the session can only be found through its own.
-  const sessions = [
-    ...family.sessions,
-    ...members.map(({ session }) => ({ id: session, leaderEnded: false })),
-  ];
-  const widened = { ...family, sessions };
+  const leaders = members
+    .filter(({ pid, session }) => pid === session)
+    .map(({ pid }) => ({ id: pid, leaderEnded: false }));
+  const widened = { ...family, sessions: [...family.sessions, ...leaders] };
   signalAll(members, 'SIGTERM');
   signalAll(members, 'SIGCONT');
   const killAt = performance.now() + TERM_GRACE_MS;
