@@ -4,9 +4,10 @@ import { execa } from 'execa';
 import { linkPackages, REPOSITORY } from '../helpers/packages.js';
 import { ms, ROUNDS, race, range, report, times, writeFiles } from './measure.js';
 
+export const ASTRO = join(REPOSITORY, 'node_modules/astro/bin/astro.mjs');
 const CONCURRENCY = 4;
 
-function createSite(name, pages, plugin) {
+export function createSite(name, pages, plugin) {
   const root = writeFiles(name, {
     'package.json': '{ "type": "module" }',
     'astro.config.mjs': `import mdx from '@astrojs/mdx';
@@ -15,14 +16,13 @@ export default { integrations: [mdx(), ${plugin ?? ''}] };`,
     ...Object.fromEntries(pages.map((page, index) => [`src/pages/p${index}.mdx`, page])),
   });
   linkPackages(root, []);
-  const astro = join(REPOSITORY, 'node_modules/astro/bin/astro.mjs');
   const build = () =>
-    execa(process.execPath, [astro, 'build'], { cwd: root, env: { ASTRO_TELEMETRY_DISABLED: '1' } });
+    execa(process.execPath, [ASTRO, 'build'], { cwd: root, env: { ASTRO_TELEMETRY_DISABLED: '1' } });
   const buildCold = () => {
     rmSync(join(root, 'node_modules/.cache'), { recursive: true, force: true });
     return build();
   };
-  return { build, buildCold };
+  return { root, build, buildCold };
 }
 
 const fence = (info, text) => `\`\`\`${info}\n${text}\n\`\`\`\n\n`;

@@ -3,10 +3,11 @@ import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { builds, idle, sleepers } from './builds.js';
 import commands from './commands.js';
+import { editing } from './editing.js';
 import { WORK } from './measure.js';
 import { repository, scale } from './scale.js';
 
-const PARTS = { commands, builds, sleepers, scale, repository, idle };
+const PARTS = { commands, builds, sleepers, scale, repository, idle, editing };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {
