@@ -1,4 +1,5 @@
 import { constants, mkdirSync, openSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Output } from './io/output.js';
 import { Reader } from './io/reader.js';
@@ -7,6 +8,9 @@ import { parseMark, SCRIPT_NAME, type Status } from './protocol.js';
 import type { Scope } from './terminate/scope.js';
 
 const STALL_CHECK_MS = 100;
+const POLL_MS = 0.25;
+const MOST_POLLED_IN_A_ROW = 20;
+const HAS_SPARE_CORE = availableParallelism() > 1;
 
 export interface ShellOptions {
   scope: Scope;
@@ -39,6 +43,7 @@ export class BashProcess {
   readonly #stallCheck: NodeJS.Timeout;
   #markText = '';
   #interrupted = false;
+  #polledReplies = 0;
   #waiting: ((reply: Reply) => void) | undefined;
 
   private constructor(folder: string, output: Output) {
@@ -71,7 +76,9 @@ export class BashProcess {
   send(text: string): Promise<Reply> {
     // Bash skips a NUL. It reads this one only once it has run the mark, or taken it for part of something else.
     if (this.exitCode === undefined && !this.#interrupted) this.#script.write(`${text}\0`);
-    return this.#nextReply();
+    const reply = this.#nextReply();
+    this.#pollBriefly();
+    return reply;
   }
 
   /** Give bash the last of its script, and wait for it to end. */
@@ -94,6 +101,17 @@ export class BashProcess {
     this.#script.close();
     this.#marks.close();
     this.interrupt();
+  }
+
+  /** A builtin is done sooner than a sleeping thread wakes up, so look for its mark before going to sleep. */
+  #pollBriefly(): void {
+    const now = performance.now();
+    // Timers and other pages need the event loop to turn.
+    if (!HAS_SPARE_CORE || this.#polledReplies++ >= MOST_POLLED_IN_A_ROW) {
+      this.#polledReplies = 0;
+      return;
+    }
+    while (this.#waiting && performance.now() < now + POLL_MS) this.#marks.drain();
   }
 
   #onExit(code: number | undefined): void {

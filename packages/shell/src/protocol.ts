@@ -63,7 +63,7 @@ export class Protocol {
   mark(linesRead: number, detailed: boolean, restores?: boolean): string {
     const line = restores === undefined ? `${linesRead}-!!$?` : linesRead - Number(restores);
     const details = detailed ? '@${BASH_XTRACEFD-}@${PIPESTATUS[*]+${PIPESTATUS[*]/#/_}}' : '';
-    return `while { :;} 2>>${this.#folder}/m <"/dev/null/$?${details}=$((LINENO=${line}))";do :;done\n`;
+    return `while { :;} 2>>${this.#folder}/m <"/=$?${details}=$((LINENO=${line}))";do :;done\n`;
   }
 
   /** Make `$?` what it was before the marks, without setting off `set -e` or an ERR trap. */
@@ -118,7 +118,7 @@ function exitWith(codes: number[]): string {
 }
 
 export function parseMark(text: string): Status | undefined {
-  const match = /\/dev\/null\/(-?\d+)(?:@([^@]*)@(.*?))?=-?\d+\S* .*\n/s.exec(text);
+  const match = /\/=(-?\d+)(?:@([^@]*)@(.*?))?=-?\d+\S* .*\n/s.exec(text);
   if (!match) return undefined;
   const [, code, traceFd, pipeline] = match;
   return {
