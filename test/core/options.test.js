@@ -42,7 +42,7 @@ describe('fence meta', () => {
   test.each([
     ['exit=banana', "`exit` cannot be 'banana'. Use a code from 0 to 255"],
     ['exit=256', '`exit` cannot be'],
-    ['exit', '`exit` cannot be'],
+    ['exit = 1', 'Write exit=…, with no space'],
     ['timeout=-1', "`timeout` cannot be '-1'. Use a time above 0"],
     ['timeout=0', '`timeout` cannot be'],
     ['maxLines=0', '`maxLines` cannot be'],

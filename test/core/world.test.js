@@ -223,3 +223,7 @@ test("setup has the page's time, and does not use up the block's", async () => {
   const { blocks } = await render(fence('true', 'timeout=10m'), { setup: 'sleep 600', timeout: '300ms' });
   expect(blocks[0].message).toContain('`setup` failed. Timed out after 300ms');
 });
+
+test('a new shell starts even after the page removed its home', async () => {
+  expect((await render(fence('cd /; rmdir ~; exit') + fence('pwd'))).outputs).toEqual(['', '/home/user\n']);
+});

@@ -251,7 +251,7 @@ test('a bad option or a missing bash fails the build with the cure, and an unwri
   });
 });
 
-test('a site with no blocks loads no heavy module and starts no process', async () => {
+test('a site with no blocks never loads the code that reads options or starts processes', async () => {
   const hook = `import { registerHooks } from 'node:module';
 registerHooks({ load(url, context, next) { if (/packages\\/(core|shell)|\\/(execa|unbash)\\//.test(url)) console.log('HEAVY', url); return next(url, context); } });`;
   const site = createSite({

@@ -124,6 +124,11 @@ test.each([
   ],
   ['a low descriptor limit does not hide a statement', 'ulimit -n 32; echo one; echo two', 'one\ntwo\n'],
   ['a job can start in the middle of a line', 'echo a; true & wait; : & echo b', 'a\nb\n'],
+  [
+    '$? outlives functions named exit and builtin',
+    'exit() { :; }; builtin() { :; }\nsh -c "exit 5"\necho $?',
+    '5\n',
+  ],
   ['an alias can close a construct', "alias end='fi'\nif true; then\n  echo in\nend", 'in\n'],
   [
     'a sourced alias can open one',

@@ -14,16 +14,16 @@ export interface Transformed {
   error?: Outcome['warnings'][number];
 }
 
+const loadHeavyModules = () => Promise.all([import('#core'), import('./page.js'), import('./card/card.js')]);
+let heavyModules: ReturnType<typeof loadHeavyModules> | undefined;
+
 /** The whole job for one file, short of changing its tree: find blocks, check them, build cards. */
 export async function transform(document: Document, host: Host, detected: Highlighter): Promise<Transformed> {
   const candidates = findCandidates(document.tree);
   if (candidates.length === 0) return passOver(document.path, host);
 
-  const [{ formatFailure, toReport }, { toPage }, { renderCard }] = await Promise.all([
-    import('#core'),
-    import('./page.js'),
-    import('./card/card.js'),
-  ]);
+  heavyModules ??= loadHeavyModules();
+  const [{ formatFailure, toReport }, { toPage }, { renderCard }] = await heavyModules;
   const page = await toPage(
     document,
     candidates.map(({ node }) => node),

@@ -113,8 +113,9 @@ export class Protocol {
   }
 }
 
+/** In POSIX mode no function of the page can stand in for `exit`, as one could for `builtin`. */
 function exitWith(codes: number[]): string {
-  return codes.map((code) => `(\\builtin exit ${code})`).join('|');
+  return codes.map((code) => `(POSIXLY_CORRECT=1;\\exit ${code})`).join('|');
 }
 
 export function parseMark(text: string): Status | undefined {

@@ -21,11 +21,18 @@ const MEANINGS: Record<number, string> = {
   153: 'file too large (SIGXFSZ)',
 };
 
+// Reversed, so that of two names for a signal the first wins.
+const SIGNAL_NAMES = new Map(
+  Object.entries(constants.signals)
+    .map(([name, number]) => [128 + number, name] as const)
+    .reverse(),
+);
+
 export const BROKEN_PIPE = 141;
 
 /** What an exit code means by convention, if anything. */
 export function nameExitCode(code: number): string | undefined {
-  return MEANINGS[code] ?? Object.entries(constants.signals).find(([, number]) => number === code - 128)?.[0];
+  return MEANINGS[code] ?? SIGNAL_NAMES.get(code);
 }
 
 export function showExitCode(code: number): string {

@@ -58,8 +58,9 @@ function readValue({ name = '', value, quoting, text }: Token): unknown {
   if (quoting === 'unclosed') {
     throw new Error(`The quotes in \`${text}\` do not pair up. Close them, and write a quote inside as \\".`);
   }
-  if (value === undefined) return true;
-  if (TAKES_FLAG.has(name) || name === 'exec') return readFlag(value) ?? value;
+  if (TAKES_FLAG.has(name) || name === 'exec') return value === undefined ? true : (readFlag(value) ?? value);
+  if (value === undefined)
+    throw new Error(`\`${name}\` needs a value. Write ${name}=…, with no space around the =.`);
   if (/^-?\d+$/.test(value) && (name === 'maxLines' || (name === 'ready' && !quoting))) return Number(value);
   if (TAKES_PATTERN.has(name) && !quoting) {
     try {

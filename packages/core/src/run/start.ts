@@ -1,3 +1,4 @@
+import { mkdirSync } from 'node:fs';
 import { type Fault, Shell } from '#shell';
 import { outputOf } from '../judge/block.js';
 import type { PageSettings } from '../plan/types.js';
@@ -16,6 +17,8 @@ export async function startShell(
   guard: Guard,
 ): Promise<Started> {
   const { scope, bash, start: cwd, env } = workspace;
+  // An earlier shell of the page may have removed it.
+  mkdirSync(workspace.home, { recursive: true });
   const terminalColumns = settings.tty ? settings.columns : undefined;
   const shell = await Shell.start({ scope, bash, cwd, env, terminalColumns }, guard.signal);
   guard.restart(settings.timeout);

@@ -45,9 +45,7 @@ export class Launcher {
     this.#child.on('error', () => this.#lose()).on('exit', () => this.#lose());
     this.#child.unref();
     this.#child.channel?.unref();
-    process.once('exit', () => {
-      if (listScopeFolders(this.folder).length === 0) rmSync(this.folder, { recursive: true, force: true });
-    });
+    process.once('exit', () => this.#removeIfUnused());
   }
 
   static get(): Launcher {
@@ -73,6 +71,15 @@ export class Launcher {
       });
       await this.#refill;
     }
+  }
+
+  /** Call when a scope has removed its folder. */
+  release(): void {
+    if (this.#isLost) this.#removeIfUnused();
+  }
+
+  #removeIfUnused(): void {
+    if (listScopeFolders(this.folder).length === 0) rmSync(this.folder, { recursive: true, force: true });
   }
 
   async #makeFifos(): Promise<void> {

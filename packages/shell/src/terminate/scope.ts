@@ -57,6 +57,7 @@ export class Scope {
       await stopFamily(this.#family);
       for (const resource of this.#resources) resource.close();
       await removeFolder(this.folder);
+      this.#launcher.release();
     })();
     return this.#closing;
   }
