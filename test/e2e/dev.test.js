@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { calloutsOf, createSite, KINDS, outputsOf } from '../helpers/astro.js';
@@ -87,6 +88,21 @@ test('a block that writes a file it depends on does not loop', async () => {
   const settled = await browse(10);
   expect(await browse(15)).toBe(settled);
   expect(outputsOf(await dev.get(KINDS[2].url))).toEqual(['written']);
+});
+
+test('many saves of a file during one slow page still end with the last', async () => {
+  const site = createSite({ 'lib.sh': 'word=start' });
+  const go = `${site.outside}/go`;
+  const block = `. "$PROJECT_ROOT/lib.sh"; ${site.tally('$word')}; until [ -e ${go} ]; do sleep 0.05; done; echo $word`;
+  site.write({ [KINDS[2].file]: fence(block), '../go': '' });
+  const dev = await site.dev();
+  rmSync(go);
+  for (const word of ['a', 'b', 'c', 'd', 'e', 'f']) {
+    site.write({ 'lib.sh': `word=${word}` });
+    await sleep(400);
+  }
+  site.write({ '../go': '' });
+  await eventually(async () => outputsOf(await dev.get(KINDS[2].url))).toEqual(['f']);
 });
 
 test('an edit of a late block goes on from a parked shell, and the shell goes with the server', async () => {

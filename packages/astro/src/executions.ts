@@ -12,6 +12,7 @@ export interface Tracked {
   identity: string;
   result: Promise<Execution>;
   controller: AbortController;
+  startedAt: number;
   /** Nothing while it is under way. */
   finishedAt: number | undefined;
   /** A digest of what it depends on, as of its start. */
@@ -100,6 +101,7 @@ export class Executions {
       identity,
       controller,
       result: run(),
+      startedAt: performance.now(),
       finishedAt: undefined,
       dependencies: undefined,
       isOutdated: false,

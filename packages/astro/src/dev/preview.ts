@@ -5,7 +5,7 @@ import type { Executions, Tracked } from '../executions.js';
 import type { Ledger } from '../ledger.js';
 import type { Log } from '../log.js';
 import { isStoredAs } from '../stored-pages.js';
-import { LoopGuard, wasAnyRunningSince } from './loop-guard.js';
+import { LoopGuard, runningSince } from './loop-guard.js';
 
 const DEBOUNCE_MS = 40;
 const SHORTEST_POLL_MS = 1000;
@@ -75,7 +75,7 @@ export class Preview {
     }
     if (outline(text) === outline(tracked.page.text)) {
       // Only the prose changed. A run under way stays valid, and so does one that may have written this itself.
-      if (wasAnyRunningSince(executions.all(), performance.now() - WATCHER_LAG_MS)) return;
+      if (runningSince(executions.all(), performance.now() - WATCHER_LAG_MS).length > 0) return;
       this.#loopGuard.reset(tracked.plan.name);
       // Astro does not render a stored page whose text is the same.
       if (text !== tracked.page.text || !ledger.get(path)) tracked.isOutdated = true;
@@ -106,22 +106,21 @@ export class Preview {
     const { runner, executions } = this.#parts;
     const pages = executions.all().filter(({ dependencies, isOutdated }) => dependencies && !isOutdated);
     const current = await Promise.all(pages.map(({ plan }) => runner.dependencies(plan)));
-    const duringRun = wasAnyRunningSince(executions.all(), this.#lastReview);
+    const suspects = runningSince(executions.all(), this.#lastReview);
     this.#lastReview = started;
 
     const stale = pages.filter((tracked, index) => {
       const isSuperseded = executions.get(tracked.page.path ?? '') !== tracked || tracked.isOutdated;
       if (isSuperseded || current[index] === tracked.dependencies) return false;
-      const { name } = tracked.plan;
-      const verdict = this.#loopGuard.judge(name, duringRun);
+      const verdict = this.#loopGuard.judge(tracked, suspects);
       if (verdict === 'stop') {
         this.#warn(
-          `${name} depends on files that keep changing while blocks run, so it will not run again until the next ` +
+          `${tracked.plan.name} depends on files that keep changing while blocks run, so it will not run again until the next ` +
             'save. If a block writes them, have git ignore them, or name only the real inputs in `inputs`.',
         );
       }
-      if (verdict !== 'again') tracked.dependencies = current[index];
-      return verdict === 'again';
+      if (verdict === 'stop' || verdict === 'stopped') tracked.dependencies = current[index];
+      return verdict === 'run';
     });
     for (const tracked of stale) this.#renew(tracked);
     for (const tracked of executions.all()) this.#renderIfAbandoned(tracked);
