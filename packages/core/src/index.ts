@@ -1,7 +1,7 @@
 export { digest, readText } from './files.js';
 export { MARKDOWN_FILE } from './fingerprint/survey.js';
 export { allows, nameExitCode } from './judge/exit-codes.js';
-export { type BlockOutcome, emptyOutcome, type Failure, judgePage, type Outcome } from './judge/page.js';
+export { type BlockOutcome, emptyOutcome, judgePage, type Outcome } from './judge/page.js';
 export type { Options } from './options/schema.js';
 export { OptionsError, parseCacheMode, validateSiteOptions } from './options/validate.js';
 export { isExecFence } from './plan/plan.js';
@@ -19,6 +19,6 @@ export { type BlockReport, type PageReport, toReport } from './report/page-repor
 export { forLog, formatFailure, formatPlace, formatSlow, formatTime, formatWarning } from './report/text.js';
 export { Totals } from './report/totals.js';
 export type { BlockRun, Execution, Listener, RunEvent } from './run/types.js';
-export { Runner, type RunnerSettings } from './runner.js';
+export { Runner } from './runner.js';
 export { clipOutput, plural } from './text/clip.js';
 export { applySgr, PLAIN, type Style, stripColours } from './text/style.js';

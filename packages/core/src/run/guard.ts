@@ -90,7 +90,7 @@ function timedOut(timeout: number): Stop {
   return { rule: 'timeout', message };
 }
 
-export const CANCELLED: Stop = { rule: 'cancelled', message: 'The run was cancelled.' };
+const CANCELLED: Stop = { rule: 'cancelled', message: 'The run was cancelled.' };
 
 export const TOO_MUCH_OUTPUT: Stop = {
   rule: 'output-limit',

@@ -15,7 +15,7 @@ export function clipOutput(output: string, maxLines: number): string[] {
 }
 
 /** Tabs become spaces here, because Expressive Code would make each two spaces and break the columns. */
-export function clipLine(line: string): string {
+function clipLine(line: string): string {
   if (line.length <= MAX_LINE_LENGTH && !line.includes('\t')) return line;
   let shown = '';
   let length = 0;

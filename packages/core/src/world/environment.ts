@@ -9,7 +9,7 @@ export type Variables = Record<string, string>;
 const NETWORK_SETTINGS =
   /^(?:(?:npm_config_)?(?:(?:https?|ftp|all|no)_)?proxy|npm_config_(?:registry|cafile|noproxy)|(?:NIX_)?SSL_CERT_(?:FILE|DIR)|\w+_CA_BUNDLE|NODE_EXTRA_CA_CERTS|GIT_SSL_CA(?:INFO|PATH)|PIP_CERT|CARGO_HTTP_CAINFO)$/i;
 
-export function pickVariables(wanted: (name: string) => boolean): Variables {
+function pickVariables(wanted: (name: string) => boolean): Variables {
   const names = Object.keys(process.env).filter(wanted).sort();
   return Object.fromEntries(names.map((name) => [name, process.env[name] ?? '']));
 }

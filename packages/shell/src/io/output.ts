@@ -4,7 +4,7 @@ import type { Scope } from '../terminate/scope.js';
 import { Reader } from './reader.js';
 import { openTerminal } from './terminal.js';
 
-export const MAX_OUTPUT_BYTES = 10 * 1024 * 1024;
+const MAX_OUTPUT_BYTES = 10 * 1024 * 1024;
 
 /** One pipe or pseudo-terminal for both stdout and stderr, which keeps them in order. */
 export class Output {
