@@ -140,6 +140,16 @@ test.each([
     'exec 9>t; BASH_XTRACEFD=9; set -x\n(exit 3)\nset +x\ncat t',
     '+ exit 3\n+ set +x\n',
   ],
+  [
+    "history holds only the page's commands",
+    'set -o history\necho a; (exit 3)\nfalse\nhistory',
+    'a\n    1  echo a; (exit 3)\n    2  false\n    3  history\n',
+  ],
+  [
+    '!! is the last command of the page',
+    'set -H -o history\necho a b\n!!\necho !$',
+    'a b\necho a b\na b\necho b\nb\n',
+  ],
   ['a backslash in a last comment continues nothing', 'echo hi # \\', 'hi\n'],
 ])('%s', async (_, source, output) => {
   expect((await render(fence(source, 'exit=any'))).blocks).toMatchObject([{ status: 'passed', output }]);

@@ -61,7 +61,8 @@ export class Protocol {
    * @param restores Whether a `restore` line follows. By default, when `$?` is not 0.
    */
   mark(linesRead: number, detailed: boolean, restores?: boolean): string {
-    const line = restores === undefined ? `${linesRead}-!!$?` : linesRead - Number(restores);
+    // Not the shorter `!!$?`, which `set -H` would expand.
+    const line = restores === undefined ? `${linesRead}-($?!=0)` : linesRead - Number(restores);
     const details = detailed ? '@${BASH_XTRACEFD-}@${PIPESTATUS[*]+${PIPESTATUS[*]/#/_}}' : '';
     return `while { :;} 2>>${this.#folder}/m <"/=$?${details}=$((LINENO=${line}))";do :;done\n`;
   }
@@ -144,6 +145,9 @@ export function prelude(cwd: string): string {
 export function sourceFile(path: string): string {
   return `! \\command . ${quote(path)} "$_"`;
 }
+
+/** Keeps marks and silent lines out of `history`, and so out of reach of `!!`. */
+export const HIDE_FROM_HISTORY = `HISTIGNORE="\${HISTIGNORE:+$HISTIGNORE:}while { ?;} 2>>*:${LINE_OPENER}*"\n`;
 
 export function attachStdin(path: string): string {
   return `\\command exec ${SAVED_STDIN_FD}<&0 <${quote(path)}\n`;

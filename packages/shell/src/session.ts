@@ -1,8 +1,19 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BashProcess, Reply } from './process.js';
-import { capture, captureJobs, Protocol, parseProbe, prelude, type Status, sourceFile } from './protocol.js';
+import {
+  capture,
+  captureJobs,
+  HIDE_FROM_HISTORY,
+  Protocol,
+  parseProbe,
+  prelude,
+  type Status,
+  sourceFile,
+} from './protocol.js';
 import { countLines } from './syntax/split.js';
+
+const ENABLES_HISTORY = /\s-\w*o\s+history\b/;
 
 /** Takes turns with bash, and keeps `$?`, PIPESTATUS and LINENO as the page's last command left them. */
 export class Session {
@@ -10,6 +21,7 @@ export class Session {
   readonly #process: BashProcess;
   #status: Status = { code: 0 };
   #linesRead = 0;
+  #hidesFromHistory = false;
 
   constructor(process: BashProcess) {
     this.#process = process;
@@ -22,6 +34,10 @@ export class Session {
 
   /** Run the page's own text. */
   async run(text: string, wantsPipeline: boolean): Promise<Reply> {
+    if (!this.#hidesFromHistory && ENABLES_HISTORY.test(text)) {
+      this.#hidesFromHistory = true;
+      await this.source(HIDE_FROM_HISTORY);
+    }
     this.#linesRead += countLines(text);
     const { protocol } = this;
     const mark = protocol.mark(this.#linesRead, wantsPipeline);
