@@ -193,6 +193,32 @@ describe.each([
         prepare: inGit,
         change: edit({ 'lib.sh': 'echo two' }),
       },
+      ...Object.fromEntries(
+        [
+          ['outside git', () => {}, {}],
+          ['in git', inGit, {}],
+          ['among the inputs', () => {}, { inputs: 'current' }],
+        ].map(([where, prepare, options]) => [
+          `a link to a folder points elsewhere, ${where}`,
+          {
+            files: {
+              'tool.sh': '#!/bin/bash\n. "${0%/*}/current/lib.sh"\n',
+              'v1/lib.sh': 'echo 1',
+              'v2/lib.sh': 'echo 2',
+            },
+            page: USES_TOOL,
+            options,
+            prepare(project) {
+              symlinkSync('v1', project.path('current'));
+              prepare(project);
+            },
+            change(project) {
+              rmSync(project.path('current'));
+              symlinkSync('v2', project.path('current'));
+            },
+          },
+        ]),
+      ),
       'a file loses its executable bit': {
         files: { ...TOOL, run: '#!' },
         page: USES_TOOL,

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { relative, resolve, sep } from 'node:path';
+import { readlinkSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readText } from '../files.js';
 import { isInside, type Project } from '../project.js';
@@ -98,7 +99,12 @@ export class Survey {
       // Pages that are running need this thread too.
       if (index % FILES_PER_TURN === FILES_PER_TURN - 1) await nextTurn();
       const stats = statOf(path);
-      if (!stats?.isFile()) continue;
+      if (!stats?.isFile()) {
+        // A link such as `current -> v2` decides which files a tool reads.
+        const target = linkTarget(path);
+        if (target !== undefined) content.update(`${name}\0->${target}\0`);
+        continue;
+      }
       files.push(path);
       content.update(`${name}\0${this.facts.hash(path, stats)}\0`);
       if (stats.mode & 0o111) modes.update(`${name}\0`);
@@ -108,5 +114,14 @@ export class Survey {
       hash.digest('hex').slice(0, 32),
     );
     return { files, content: contentHex, modes: modesHex, stamp: stampHex };
+  }
+}
+
+/** From the link's own folder, so that it survives a move of the checkout. Nothing if `path` is not a link. */
+function linkTarget(path: string): string | undefined {
+  try {
+    return relative(dirname(path), resolve(dirname(path), readlinkSync(path)));
+  } catch {
+    return undefined;
   }
 }
