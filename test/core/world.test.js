@@ -208,6 +208,21 @@ describe('tty', () => {
     expect(blocks[2].output.split('\n')).toHaveLength(20_002);
   });
 
+  test.each(['less', 'more'])(
+    '%s writes to a pipe, so it waits for no key, and keeps its exit code',
+    async (pager) => {
+      const project = createProject({
+        [`it's here/${pager}`]: '#!/bin/sh\n[ -t 1 ] && sleep 600\ncat "$1" -\nexit 3',
+      });
+      const page =
+        frontmatter({ tty: true, path: "it's here" }) +
+        fence(`echo one >'a b'; echo two | ${pager} 'a b'`, 'exit=3 timeout=10');
+      expect((await render(page, { project })).blocks).toMatchObject([
+        { status: 'passed', output: 'one\ntwo\n' },
+      ]);
+    },
+  );
+
   test.skipIf(!existsSync('/proc/self/fd'))('pages leave no descriptor open', async () => {
     await onTerminal(fence('true'));
     const count = () => readdirSync('/proc/self/fd').length;

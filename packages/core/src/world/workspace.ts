@@ -6,6 +6,7 @@ import type { Project } from '../project.js';
 import { Display } from '../text/display.js';
 import { userRule } from '../text/rewrite.js';
 import { buildEnvironment, type Variables } from './environment.js';
+import { bypassPagers } from './pagers.js';
 import { findBash } from './programs.js';
 import { pathRules, secretRules } from './rules.js';
 
@@ -41,6 +42,7 @@ export function createWorkspace(scope: Scope, project: Project, settings: PageSe
     throw new Error(`\`cwd\` is "${settings.cwd}", which is a file. Name a folder.`);
 
   const env = buildEnvironment(project, settings, { home, temporary, bash });
+  if (settings.tty) env.PATH = bypassPagers(env.PATH ?? '', join(scope.folder, 'bin'), bash);
   const standIns = pathRules([
     [join(scope.folder, 'home'), '/home'],
     [temporary, '/tmp'],
