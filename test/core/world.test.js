@@ -169,6 +169,16 @@ describe('secrets', () => {
     expect([passed.html, failed.error.message, ...stored].join()).not.toMatch(/s3cr|v4lue/);
   });
 
+  test.each([
+    ['set -x', 'set -x; : "$API_TOKEN"', "+ : '***'\n"],
+    ['declare -p', 'declare -p API_TOKEN', 'declare -x API_TOKEN="***"\n'],
+    ['printf %q', 'printf %q "$API_TOKEN"', '***'],
+    ['JSON', `'${process.execPath}' -p 'JSON.stringify(process.env.API_TOKEN)'`, '"***"\n'],
+  ])('are masked when %s escapes their punctuation', async (_, source, output) => {
+    vi.stubEnv('API_TOKEN', `p$a's "s\\w&d`);
+    expect((await render(fence(source), { passEnv: 'API_TOKEN' })).outputs).toEqual([output]);
+  });
+
   test('a value written in env is shown', async () => {
     expect((await render(fence('echo $DEMO_KEY'), { env: { DEMO_KEY: 'example' } })).outputs).toEqual([
       'example\n',

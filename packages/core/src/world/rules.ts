@@ -20,7 +20,7 @@ export function secretRules(variables: Variables): Rule[] {
     const password = /proxy|registry/i.test(name) ? URL_PASSWORD.exec(value)?.[1] : undefined;
     return password ? [password, decodeLeniently(password)] : [];
   });
-  const source = anyOf(secrets.filter(Boolean));
+  const source = anyOf(secrets.filter(Boolean), evenIfQuoted);
   return source ? [{ pattern: new RegExp(source, 'g'), replacement: () => '***' }] : [];
 }
 
@@ -41,10 +41,17 @@ export function pathRules(standIns: [real: string, shown: string][]): Rule[] {
   return [{ pattern, replacement }];
 }
 
-function anyOf(texts: string[]): string {
+/** `set -x`, `export -p`, `printf %q` and JSON escape a value's punctuation. */
+function evenIfQuoted(secret: string): string {
+  return secret.replace(/[^\w\n\u0080-\uffff]/g, (sign) =>
+    sign === "'" ? String.raw`(?:'\\''|\\?')` : String.raw`\\?${escapeRegex(sign)}`,
+  );
+}
+
+function anyOf(texts: string[], toSource = escapeRegex): string {
   return texts
     .toSorted((a, b) => b.length - a.length)
-    .map(escapeRegex)
+    .map(toSource)
     .join('|');
 }
 
