@@ -155,6 +155,11 @@ test.each([
   expect((await render(fence(source, 'exit=any'))).blocks).toMatchObject([{ status: 'passed', output }]);
 });
 
+test("the limits that a page lists are the system's", async () => {
+  const { stdout } = await execa('bash', ['--norc', '-c', 'ulimit -a']);
+  expect((await render(fence('ulimit -a'))).outputs).toEqual([`${stdout}\n`]);
+});
+
 test('a block of comments exits with 0 and keeps $?', async () => {
   const { blocks } = await render(fence('(exit 3)', 'exit=3') + fence('# nothing') + fence('echo $?'));
   expect(blocks).toMatchObject([{ exitCode: 3 }, { exitCode: 0 }, { output: '3\n' }]);

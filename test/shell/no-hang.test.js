@@ -108,6 +108,7 @@ describe('nothing is left', () => {
     '(nohup sleep 600 >/dev/null 2>&1 & echo $!)',
     'set -m; env -i sleep 600 & echo $!',
     daemon,
+    ...(process.platform === 'linux' ? [`(cd /; env -i ${daemon})`] : []),
   ];
 
   test('at the end of a page', async () => {

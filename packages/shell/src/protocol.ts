@@ -35,10 +35,12 @@ export function quote(text: string): string {
 
 export class Protocol {
   readonly #folder: string;
+  readonly #brand: string;
   readonly #echoes: RegExp;
 
   /** @param folder Holds the pipe for marks, `m`, and the files that probes create. */
-  constructor(folder: string) {
+  constructor(folder: string, brand: string) {
+    this.#brand = brand;
     this.#folder = quote(folder);
     const path = this.#folder.replace(/[^\w/-]/g, '\\$&');
     this.#echoes = new RegExp(
@@ -51,6 +53,12 @@ export class Protocol {
       ].join('|'),
       'g',
     );
+  }
+
+  prelude(cwd: string): string {
+    const enter = `cd -- ${quote(cwd)} || exit; unset OLDPWD; export OLDPWD`;
+    const limits = `umask 022; ulimit -Sx ${this.#brand} 2>/dev/null`;
+    return `${enter}; ${limits}; shopt -s expand_aliases; ((BASH_VERSINFO < 5)) || BASH_ARGV0=bash; : bash\n`;
   }
 
   /**
@@ -97,7 +105,8 @@ export class Protocol {
 
   /** Take our own text out of some output, and word bash's messages as they are at a prompt. */
   tidy(output: string): string {
-    const own = output.includes(this.#folder) ? output.replace(this.#echoes, '') : output;
+    const unbranded = output.replaceAll(this.#brand, 'unlimited');
+    const own = unbranded.includes(this.#folder) ? unbranded.replace(this.#echoes, '') : unbranded;
     if (!own.includes(`${SCRIPT_NAME}:`)) return own;
     return own
       .replace(
@@ -134,11 +143,6 @@ export function parseMark(text: string): Status | undefined {
 export function parseProbe(fileName: string): [id: number, status: Status] {
   const [id = 0, code = 0, ...pipeline] = fileName.split('_').filter(Boolean).map(Number);
   return [id, { code: code & 255, pipeline }];
-}
-
-export function prelude(cwd: string): string {
-  const enter = `cd -- ${quote(cwd)} || exit; unset OLDPWD; export OLDPWD`;
-  return `${enter}; umask 022; shopt -s expand_aliases; ((BASH_VERSINFO < 5)) || BASH_ARGV0=bash; : bash\n`;
 }
 
 /** Passing `$_` as the last argument leaves it as it was. */

@@ -7,7 +7,6 @@ import {
   HIDE_FROM_HISTORY,
   Protocol,
   parseProbe,
-  prelude,
   type Status,
   sourceFile,
 } from './protocol.js';
@@ -23,13 +22,13 @@ export class Session {
   #linesRead = 0;
   #hidesFromHistory = false;
 
-  constructor(process: BashProcess) {
+  constructor(process: BashProcess, brand: string) {
     this.#process = process;
-    this.protocol = new Protocol(process.folder);
+    this.protocol = new Protocol(process.folder, brand);
   }
 
   begin(cwd: string): Promise<Reply> {
-    return this.#process.send(prelude(cwd) + this.protocol.mark(0, false));
+    return this.#process.send(this.protocol.prelude(cwd) + this.protocol.mark(0, false));
   }
 
   /** Run the page's own text. */

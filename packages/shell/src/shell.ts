@@ -10,6 +10,7 @@ import { Session } from './session.js';
 import { findSyntaxAliases, mayDefineAliases, usesAnyAlias } from './syntax/aliases.js';
 import { type Command, countLines, splitCommands } from './syntax/split.js';
 import { findUnfinished } from './syntax/unfinished.js';
+import { brandOf } from './terminate/brand.js';
 
 export interface CommandResult {
   /** How many lines of the source it takes, with the comments above it. */
@@ -57,7 +58,7 @@ export class Shell {
   private constructor(options: ShellOptions, process: BashProcess) {
     this.#options = options;
     this.#process = process;
-    this.#session = new Session(process);
+    this.#session = new Session(process, brandOf(options.scope.folder));
   }
 
   static async start(options: ShellOptions, signal?: AbortSignal): Promise<Shell> {

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { brandOf } from './brand.js';
 import { listProcesses, type ProcessInfo } from './processes.js';
 
 const TERM_GRACE_MS = 1000;
@@ -9,7 +10,7 @@ const POLL_MS = 10;
 export interface Family {
   /** Each shell leads a session. */
   sessions: { id: number; leaderEnded: boolean }[];
-  /** The page's private folder. A daemon leaves the session, but HOME and TMPDIR still point here. */
+  /** The page's private folder. A daemon leaves the session, but has its brand, or a HOME that points here. */
   folder: string;
   /** Process ids from before the page started. */
   older: Set<string>;
@@ -21,11 +22,12 @@ export function findMembers({ sessions, folder, older }: Family): ProcessInfo[] 
   const ours = sessions.filter(
     ({ id, leaderEnded }) => !leaderEnded || !processes.some(({ pid }) => pid === id),
   );
-  const members = new Set(
-    processes.filter(
-      (info) => ours.some(({ id }) => id === info.session) || info.environment().includes(`=${folder}/`),
-    ),
-  );
+  const brand = brandOf(folder);
+  const isMember = (info: ProcessInfo): boolean =>
+    ours.some(({ id }) => id === info.session) ||
+    info.limits().includes(brand) ||
+    info.environment().includes(`=${folder}/`);
+  const members = new Set(processes.filter(isMember));
   for (const member of members) {
     for (const info of processes) if (info.parent === member.pid) members.add(info);
   }

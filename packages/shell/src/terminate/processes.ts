@@ -9,6 +9,8 @@ export interface ProcessInfo {
   /** Running or about to, as opposed to waiting for something. */
   busy: boolean;
   environment(): string;
+  /** Empty except on Linux. */
+  limits(): string;
 }
 
 const SNAPSHOT_LIFE_MS = 1000;
@@ -38,6 +40,7 @@ export function listProcesses(skip: Set<string>): ProcessInfo[] {
       session: Number(session),
       busy: state === 'R' || state === 'D',
       environment: () => readProcFile(id, 'environ'),
+      limits: () => readProcFile(id, 'limits'),
     };
   });
 }
@@ -52,6 +55,7 @@ export function listWithPs(): ProcessInfo[] {
       session: Number(group),
       busy: /^[RDU]/.test(state),
       environment: () => command,
+      limits: () => '',
     }),
   );
 }
