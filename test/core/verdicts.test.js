@@ -108,3 +108,20 @@ test("after a failure, the page's EXIT trap still cleans up", async () => {
   await render(fence(`trap '${project.tally('cleaned')}' EXIT`) + fence('false'), { project });
   expect(project.runs()).toEqual(['cleaned']);
 });
+
+test.each([
+  [':\nexec bash\nfalse', '', [3]],
+  ['echo exit >leave\n# then\n. ./leave\nfalse', '', [4]],
+  ['exit\nfalse', 'exit=any', []],
+  ['set -e\nfalse\necho never', 'exit=1', []],
+  [':\nexit\n# bye', '', []],
+])('%j with meta %j warns of unrun commands at lines %j, also when cached', async (source, meta, lines) => {
+  const project = createProject();
+  for (const cached of [false, true]) {
+    expect(await render(fence(source, meta), { project })).toMatchObject({
+      cached,
+      blocks: [{ status: 'passed' }],
+      warnings: lines.map((line) => ({ line, message: expect.stringContaining('did not run') })),
+    });
+  }
+});

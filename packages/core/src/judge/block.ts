@@ -4,7 +4,7 @@ import { forbidden } from '../run/guard.js';
 import type { BlockRun, Stop } from '../run/types.js';
 import { matchesOutput, showPattern } from '../run/watch.js';
 import { stripColours } from '../text/style.js';
-import { allows, showExitCode, showExpected } from './exit-codes.js';
+import { allows, isDefaultExit, showExitCode, showExpected } from './exit-codes.js';
 import { findHiddenFailures } from './hidden-failures.js';
 
 export interface Verdict {
@@ -25,6 +25,7 @@ export function judgeBlock(plan: Plan, index: number, run: BlockRun): Verdict {
   const warnings = hidden
     .filter((item) => item !== fatal)
     .map(({ line, message }) => ({ line, column: block.column, message, rule: 'hidden-failure' }));
+  if (!failure) warnings.push(...noteEarlyExit(block, run));
   if (fatal) {
     const message = `${fatal.message} With \`strict\`, this hidden failure on line ${fatal.line} fails the block.`;
     return { failure: { rule: 'hidden-failure', message, culprit: fatal.line }, warnings };
@@ -41,8 +42,11 @@ function checkExit({ settings: { exit } }: Block, run: BlockRun): Stop | undefin
   }
   const code = run.exitCode;
   if (code === null || allows(exit, code)) return undefined;
-  const isDefault = exit.length === 1 && exit[0] === 0;
-  const cure = isDefault ? `add exit=${code}` : code === 0 ? 'remove `exit`' : `change it to exit=${code}`;
+  const cure = isDefaultExit(exit)
+    ? `add exit=${code}`
+    : code === 0
+      ? 'remove `exit`'
+      : `change it to exit=${code}`;
   const ended = run.shellExited ? ', and the shell exited' : '';
   return {
     rule: 'exit-code',
@@ -62,6 +66,16 @@ function checkOutput({ settings: { expect = [], forbid = [] } }: Block, run: Blo
     rule: 'expect',
     message: `Expected the output to ${typeof missing === 'string' ? 'contain' : 'match'} ${showPattern(missing)}, but ${actual}. Fix the example, or change \`expect\`.`,
   };
+}
+
+/** `exec bash`, or an `exit` in a sourced file, gives the expected 0 and leaves the rest of the block unchecked. */
+function noteEarlyExit(block: Block, run: BlockRun): Note[] {
+  const skipsCommands = run.shellExited && run.commands.at(-1)?.exitCode === null;
+  if (!skipsCommands || !isDefaultExit(block.settings.exit)) return [];
+  const message =
+    'The shell exited here, so the rest of the block did not run. Move the rest into a block of its own or, if this is right, add exit=any.';
+  const line = findCulprit(block, run, 'exit-code') ?? block.line;
+  return [{ line, column: block.column, message, rule: 'not-run' }];
 }
 
 /** The first line of the last command that started. */

@@ -44,6 +44,10 @@ export function allows(exit: BlockSettings['exit'], code: number): boolean {
   return exit === 'any' || (exit === 'nonzero' ? code !== 0 : exit.includes(code));
 }
 
+export function isDefaultExit(exit: BlockSettings['exit']): boolean {
+  return exit.length === 1 && exit[0] === 0;
+}
+
 export function showExpected(exit: BlockSettings['exit']): string {
   return typeof exit === 'string' ? 'a nonzero exit code' : `exit ${exit.join(' or ')}`;
 }
