@@ -53,6 +53,14 @@ test.each([
   });
 });
 
+test('a temporary folder that cannot be used fails the page with the cure', async () => {
+  const project = createProject({ 'a.md': fence('true') });
+  expect(await cli(project, ['check'], { env: { TMPDIR: project.path('missing') } })).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringMatching(/a\.md:1:1: Cannot make a scratch folder in .*missing \(ENOENT\).*TMPDIR/),
+  });
+});
+
 test('--help and --version', async () => {
   const project = createProject();
   expect(await cli(project, ['--help'])).toMatchObject({

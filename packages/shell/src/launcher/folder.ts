@@ -1,5 +1,18 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, realpathSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+
+export function createFolder(): string {
+  try {
+    return realpathSync(mkdtempSync(join(tmpdir(), 'bash-exec-')));
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    throw new Error(
+      `Cannot make a scratch folder in ${tmpdir()} (${code}). Free some space, or set TMPDIR to a writable folder.`,
+      { cause },
+    );
+  }
+}
 
 /** The launcher's folder holds a numbered one for each scope that is open. */
 export function listScopeFolders(folder: string): string[] {

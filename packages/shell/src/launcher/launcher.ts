@@ -1,9 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, realpathSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { listScopeFolders } from './folder.js';
+import { createFolder, listScopeFolders } from './folder.js';
 import type { Answer, Launch, Task } from './messages.js';
 
 const FIFO_BATCH = 48;
@@ -16,7 +15,7 @@ let current: Launcher | undefined;
  * close however we die, and then stops the pages that were under way and removes their folders.
  */
 export class Launcher {
-  readonly folder = realpathSync(mkdtempSync(join(tmpdir(), 'bash-exec-')));
+  readonly folder = createFolder();
   readonly #child: ChildProcess;
   readonly #pending = new Map<
     number,
