@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { isProgram } from './programs.js';
+import { findOnPath } from './programs.js';
 
 const PAGERS = ['less', 'more'];
 
@@ -11,10 +11,7 @@ const PAGERS = ['less', 'more'];
 export function bypassPagers(path: string, folder: string, bash: string): string {
   mkdirSync(folder);
   for (const name of PAGERS) {
-    const real = path
-      .split(delimiter)
-      .map((entry) => join(entry, name))
-      .find(isProgram);
+    const real = findOnPath(name, path);
     if (!real) continue;
     const command = [bash, '--norc', '-o', 'pipefail', '-c', '"$0" "$@" | cat', real].map(quote).join(' ');
     writeFileSync(join(folder, name), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 });
@@ -22,6 +19,7 @@ export function bypassPagers(path: string, folder: string, bash: string): string
   return folder + delimiter + path;
 }
 
+/** For /bin/sh, which may not read the `$'…'` that the shell package writes. */
 function quote(word: string): string {
   return `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -12,18 +12,22 @@ export function isProgram(path: string): boolean {
   }
 }
 
+export function findOnPath(name: string, path: string): string | undefined {
+  return path
+    .split(delimiter)
+    .filter(isAbsolute)
+    .map((folder) => join(folder, name))
+    .find(isProgram);
+}
+
 /** The absolute path of the bash to use. Starts no process. */
 export function findBash({ options: { shell = 'bash' }, root }: Project): string {
   const frozen = 'To build without bash, commit a `cacheDir` and set BASH_EXEC_CACHE=frozen.';
   if (process.platform === 'win32') {
     throw new Error(`Blocks cannot run on Windows itself. Build inside WSL. ${frozen}`);
   }
-  const folders = (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
-  const candidates = shell.includes('/')
-    ? [resolve(root, shell)]
-    : folders.map((folder) => join(folder, shell));
-  const bash = candidates.find(isProgram);
-  if (bash) return bash;
+  const bash = shell.includes('/') ? resolve(root, shell) : findOnPath(shell, process.env.PATH ?? '');
+  if (bash && isProgram(bash)) return bash;
   const cause = shell.includes('/') ? 'is not a program' : 'was not found on PATH';
   throw new Error(
     `The shell "${shell}" ${cause}. Install bash, or set the \`shell\` option to its path. ${frozen}`,
