@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { createSite, KINDS, outputsOf } from '../helpers/astro.js';
+import { eventually, fence } from '../helpers/project.js';
+
+const PAGE = fence('. "$PROJECT_ROOT/lib.sh"');
+
+/** A statement for the site's config: it makes the file `held`, and waits for the file `go`. */
+const HOLD = `{
+  const { existsSync, writeFileSync } = process.getBuiltinModule('node:fs');
+  writeFileSync('../held', '');
+  while (!existsSync('../go')) await new Promise((resolve) => setTimeout(resolve, 20));
+}`;
+
+const isStored = (site) => site.read('.astro/data-store.json').includes('new-output');
+const isAnnounced = (site) => site.has('../announced');
+
+test.each([
+  { step: 'loads the content store', kind: 2, id: 'data-layer-content', hasChanged: isStored },
+  { step: 'collects styles', kind: 2, id: 'virtual:astro:page:', hasChanged: isStored },
+  { step: 'compiles an MDX page', kind: 1, id: 'page-mdx.mdx', hasChanged: isAnnounced },
+  { step: 'compiles an MDX entry', kind: 3, id: 'entry-mdx.mdx', hasChanged: isAnnounced },
+])('a change while a request $step is shown from then on', async ({ kind, id, hasChanged }) => {
+  const { file, url } = KINDS[kind];
+  const plugin = `{
+    name: 'hold',
+    async transform(_, id) {
+      if (id.includes('${id}') && !id.includes('?')) ${HOLD}
+    },
+    hotUpdate({ file }) {
+      if (file.endsWith('${file}')) process.getBuiltinModule('node:fs').writeFileSync('../announced', '');
+    },
+  }`;
+  const site = createSite(
+    { 'lib.sh': 'echo old-output', [file]: PAGE },
+    { rest: `vite: { plugins: [${plugin}] }` },
+  );
+  const dev = await site.dev();
+  const request = dev.get(url);
+  await eventually(() => site.has('../held')).toBe(true);
+  site.write({ 'lib.sh': 'echo new-output' });
+  await eventually(() => hasChanged(site)).toBe(true);
+
+  site.write({ '../go': '' });
+  await request;
+  await eventually(async () => outputsOf(await dev.get(url))).toEqual(['new-output']);
+});
