@@ -44,3 +44,26 @@ test.each([
   await request;
   await eventually(async () => outputsOf(await dev.get(url))).toEqual(['new-output']);
 });
+
+test('a slow render of a saved entry does not outlast a change to a file that it uses', async () => {
+  const { file, url } = KINDS[2];
+  // The render with the old output ends while the one with the new is under way.
+  const plugin = `() => async (tree) => {
+    const html = JSON.stringify(tree);
+    if (html.includes('Saved') && html.includes('old-output')) ${HOLD}
+    if (!html.includes('new-output')) return;
+    process.getBuiltinModule('node:fs').writeFileSync('../go', '');
+    await new Promise((resolve) => setTimeout(resolve, 500));
+  }`;
+  const site = createSite(
+    { 'lib.sh': 'echo old-output', [file]: PAGE },
+    { markdown: `processor: unified({ rehypePlugins: [${plugin}] })` },
+  );
+  const dev = await site.dev();
+  expect(outputsOf(await dev.get(url))).toEqual(['old-output']);
+  site.write({ [file]: `${PAGE}Saved` });
+  await eventually(() => site.has('../held')).toBe(true);
+
+  site.write({ 'lib.sh': 'echo new-output' });
+  await eventually(async () => outputsOf(await dev.get(url))).toEqual(['new-output']);
+});

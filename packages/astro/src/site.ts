@@ -55,7 +55,7 @@ export class Site {
     if (!refusal && (isStored || this.#ledger.get(path)))
       recordStored(this.#ledger, { ...page, path }, outcome);
     this.#log.page(outcome, project.root);
-    this.#preview?.reviewSoon();
+    this.#preview?.onRender(path);
     return outcome;
   }
 

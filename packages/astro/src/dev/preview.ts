@@ -6,6 +6,7 @@ import type { Ledger } from '../ledger.js';
 import type { Log } from '../log.js';
 import { isStoredAs } from '../stored-pages.js';
 import { LoopGuard, runningSince } from './loop-guard.js';
+import { Refresher } from './refresher.js';
 
 const DEBOUNCE_MS = 40;
 const SHORTEST_POLL_MS = 1000;
@@ -27,6 +28,7 @@ interface Parts {
 export class Preview {
   readonly #parts: Parts;
   readonly #loopGuard = new LoopGuard();
+  readonly #refresher: Refresher;
   #devServer: DevServer | undefined;
   #timer: NodeJS.Timeout | undefined;
   #reviewing = false;
@@ -37,6 +39,7 @@ export class Preview {
 
   constructor(parts: Parts) {
     this.#parts = parts;
+    this.#refresher = new Refresher(parts.ledger);
   }
 
   attach(devServer: DevServer): void {
@@ -46,12 +49,12 @@ export class Preview {
       // Ahead of Astro's listeners, which start a render.
       watcher.prependListener(event, (path: string) => this.#onFileEvent(path));
     }
-    this.reviewSoon();
+    this.#reviewSoon();
   }
 
-  reviewSoon(): void {
-    this.#wantsReview = true;
-    if (!this.#reviewing) this.#schedule(DEBOUNCE_MS);
+  onRender(path: string): void {
+    this.#refresher.noteRender(path);
+    this.#reviewSoon();
   }
 
   close(): void {
@@ -61,9 +64,10 @@ export class Preview {
 
   #onFileEvent(path: string): void {
     if (this.#announcing || this.#closed) return;
+    this.#refresher.noteSave(path);
     const tracked = this.#parts.executions.get(path);
     if (tracked) this.#onPageSaved(tracked, readText(path));
-    this.reviewSoon();
+    this.#reviewSoon();
   }
 
   #onPageSaved(tracked: Tracked, text: string | undefined): void {
@@ -83,6 +87,11 @@ export class Preview {
     }
     this.#loopGuard.reset(tracked.plan.name);
     executions.cancel(tracked);
+  }
+
+  #reviewSoon(): void {
+    this.#wantsReview = true;
+    if (!this.#reviewing) this.#schedule(DEBOUNCE_MS);
   }
 
   #schedule(delay: number): void {
@@ -137,7 +146,7 @@ export class Preview {
     if (!ledger.get(path)) return;
     void executions.check(tracked.page).then((outcome) => {
       log.page(outcome, runner.project.root);
-      this.reviewSoon();
+      this.#reviewSoon();
       if (!outcome.cancelled && ledger.get(path) && !isStoredAs(ledger, path, outcome)) this.#renderStored();
     });
   }
@@ -167,9 +176,9 @@ export class Preview {
   }
 
   #renderStored(): void {
-    this.#parts.ledger.dropStore();
-    this.#devServer
-      ?.refreshContent?.({})
+    if (!this.#devServer) return;
+    this.#refresher
+      .refresh(this.#devServer)
       .catch((error: Error) => this.#warn(`Could not refresh: ${error.message}`));
   }
 
