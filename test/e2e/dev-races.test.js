@@ -23,8 +23,11 @@ test.each([
   const { file, url } = KINDS[kind];
   const plugin = `{
     name: 'hold',
-    async transform(_, id) {
-      if (id.includes('${id}') && !id.includes('?')) ${HOLD}
+    async transform(code, id) {
+      if (!id.includes('${id}') || id.includes('?')) return;
+      ${HOLD}
+      // As a second request does when it collects styles.
+      if (id.endsWith('.mdx') && code.includes('old-output')) await this.environment.warmupRequest('/${file}');
     },
     hotUpdate({ file }) {
       if (file.endsWith('${file}')) process.getBuiltinModule('node:fs').writeFileSync('../announced', '');

@@ -1,7 +1,7 @@
 import type { AstroIntegration } from 'astro';
 import type { Options } from '#core';
 import { Bridge } from './bridge.js';
-import { storeModulePlugin } from './dev/store-module.js';
+import { freshModulesPlugin } from './dev/fresh-modules.js';
 import { register } from './register.js';
 import { addStyles } from './styles.js';
 import { vitePlugin } from './vite-plugin.js';
@@ -29,7 +29,7 @@ export default function bashExec(options: Options = {}): AstroIntegration {
         bridge = await Bridge.create({ options, command, config, logger });
         register(config, bridge, 'setup');
         updateConfig({ vite: { plugins: [vitePlugin(bridge)] } });
-        if (command === 'dev') updateConfig({ vite: { plugins: [storeModulePlugin()] } });
+        if (command === 'dev') updateConfig({ vite: { plugins: [freshModulesPlugin(bridge)] } });
         if (options?.styles !== false) addStyles({ command, config, injectScript, updateConfig }, bridge);
       },
       'astro:config:done': async ({ config }) => {
