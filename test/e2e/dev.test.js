@@ -105,6 +105,24 @@ test('many saves of a file during one slow page still end with the last', async 
   await eventually(async () => outputsOf(await dev.get(KINDS[2].url))).toEqual(['f']);
 });
 
+test('saves of a file during one run after another are not taken for a loop', async () => {
+  const site = createSite({ 'lib.sh': 'word=start', '../start': '' });
+  const block = `. "$PROJECT_ROOT/lib.sh"; ${site.tally('$word')}; until [ -e ${site.outside}/$word ]; do sleep 0.05; done; echo $word`;
+  site.write({ [KINDS[2].file]: fence(block, 'timeout=2m') });
+  const dev = await site.dev();
+  const save = async (word, more) => {
+    site.write({ 'lib.sh': `word=${word}`, ...more });
+    await eventually(() => site.runs().at(-1)).toBe(word);
+  };
+  for (const word of ['a', 'b', 'c']) await save(word);
+  // The restarts are used up, so each run now has to end before the next.
+  await save('d', { '../c': '' });
+  await save('e', { '../d': '' });
+  site.write({ '../e': '' });
+  await eventually(async () => outputsOf(await dev.get(KINDS[2].url))).toEqual(['e']);
+  expect(dev.log()).not.toContain('keep changing');
+});
+
 test('an edit of a late block goes on from a parked shell, and the shell goes with the server', async () => {
   const site = createSite({});
   const { file, url } = KINDS[2];

@@ -121,7 +121,7 @@ export class Preview {
     const stale = pages.filter((tracked, index) => {
       const isSuperseded = executions.get(tracked.page.path ?? '') !== tracked || tracked.isOutdated;
       if (isSuperseded || current[index] === tracked.dependencies) return false;
-      const verdict = this.#loopGuard.judge(tracked, suspects);
+      const verdict = this.#loopGuard.judge(tracked, current[index], suspects);
       if (verdict === 'stop') {
         this.#warn(
           `${tracked.plan.name} depends on files that keep changing while blocks run, so it will not run again until the next ` +
