@@ -4,7 +4,14 @@ import type { HookParameters } from 'astro';
 import type { Bridge } from './bridge.js';
 import { PAGE, pageOf, type VitePlugin } from './vite-plugin.js';
 
-const IMPORT = `import ${JSON.stringify(fileURLToPath(new URL('../../markdown/styles.css', import.meta.url)))};`;
+const STYLESHEET = fileURLToPath(new URL('../../markdown/styles.css', import.meta.url));
+const IMPORT = `import ${JSON.stringify(STYLESHEET)};`;
+
+/** A linked copy of this package lies outside what Vite serves. Setting the option would replace its default. */
+const SERVE_STYLESHEET: VitePlugin = {
+  name: 'astro-bash-exec:serve-stylesheet',
+  configResolved: ({ server }) => void server.fs.allow.push(STYLESHEET),
+};
 
 type Hook = Pick<
   HookParameters<'astro:config:setup'>,
@@ -12,6 +19,7 @@ type Hook = Pick<
 >;
 
 export function addStyles({ command, config, injectScript, updateConfig }: Hook, bridge: Bridge): void {
+  if (command === 'dev') updateConfig({ vite: { plugins: [SERVE_STYLESHEET] } });
   // A collection's entries may be only HTML, which cannot import anything.
   const names = existsSync(config.srcDir) ? readdirSync(config.srcDir) : [];
   if (command === 'dev' || names.some((name) => /^content(?:\.config\.|$)/.test(name))) {
