@@ -70,3 +70,24 @@ test('a slow render of a saved entry does not outlast a change to a file that it
   site.write({ 'lib.sh': 'echo new-output' });
   await eventually(async () => outputsOf(await dev.get(url))).toEqual(['new-output']);
 });
+
+test('a visit to an entry that is missing while it runs waits for it, on the same host', async () => {
+  const site = createSite({ 'lib.sh': 'word=one', '../one': '' }, { rest: "base: '/docs'" });
+  const source = (more) => fence(`. "$PROJECT_ROOT/lib.sh"; ${more}echo $word`);
+  site.write({
+    'src/notes/quick.md': source(''),
+    'src/notes/slow.md': source(`until [ -e ${site.outside}/$word ]; do sleep 0.05; done; `),
+  });
+  const dev = await site.dev();
+  const visit = (url, more) => fetch(dev.address(url), { headers: { accept: 'text/html' }, ...more });
+  site.write({ 'lib.sh': 'word=two' });
+  await eventually(async () => outputsOf(await dev.get('docs/notes/quick'))).toEqual(['two']);
+  const visits = [visit('/localhost/', { redirect: 'manual' }), visit('docs/notes/slow?a=b')];
+  await eventually(dev.log).toContain('/notes/slow');
+
+  site.write({ '../two': '' });
+  const [odd, slow] = await Promise.all(visits);
+  expect([slow.status, slow.url]).toEqual([200, dev.address('docs/notes/slow?a=b')]);
+  expect(outputsOf(await slow.text())).toEqual(['two']);
+  expect(new URL(odd.headers.get('location'), odd.url).href).toBe(odd.url);
+});

@@ -67,6 +67,41 @@ test.each(['satteri', 'unified'])(
   },
 );
 
+test('an entry stays in view while a slower one runs for the same change', async () => {
+  const site = createSite({ 'lib.sh': 'word=one', '../one': '' });
+  const source = (more) => fence(`. "$PROJECT_ROOT/lib.sh"; ${more}echo $word`);
+  site.write({
+    'src/notes/quick.md': source(''),
+    'src/notes/slow.md': source(`until [ -e ${site.outside}/$word ]; do sleep 0.05; done; `),
+  });
+  const dev = await site.dev();
+  const pages = [await open(dev.address('notes/quick')), await open(dev.address('notes/slow'))];
+  const [quick, slow] = pages;
+  const statuses = [];
+  slow.on(
+    'response',
+    (response) => response.request().isNavigationRequest() && statuses.push(response.status()),
+  );
+  const shows = (page, text) =>
+    eventually(() =>
+      page
+        .locator('.bash-exec-output')
+        .allInnerTexts()
+        .catch(() => []),
+    ).toEqual([text]);
+  for (const page of pages) await page.waitForLoadState('networkidle');
+
+  site.write({ 'lib.sh': 'word=two' });
+  await shows(quick, 'two');
+  // Astro has now found the slow entry missing from its store.
+  await eventually(dev.log).toContain('requested path `/notes/slow`');
+  site.write({ '../two': '' });
+  await shows(slow, 'two');
+  expect(statuses).not.toContain(404);
+  expect(dev.log()).not.toContain('[ERROR]');
+  expect((await slow.goto(dev.address('notes/nowhere'))).status()).toBe(404);
+});
+
 const PAGE =
   '---\ntitle: Cards\n---\n\n' +
   fence(`echo ${'wide-'.repeat(60)}`) +

@@ -44,6 +44,7 @@ export class Preview {
 
   attach(devServer: DevServer): void {
     this.#devServer = devServer;
+    this.#refresher.attach(devServer);
     const { watcher } = devServer.server;
     for (const event of ['add', 'change', 'unlink'] as const) {
       // Ahead of Astro's listeners, which start a render.
@@ -176,10 +177,7 @@ export class Preview {
   }
 
   #renderStored(): void {
-    if (!this.#devServer) return;
-    this.#refresher
-      .refresh(this.#devServer)
-      .catch((error: Error) => this.#warn(`Could not refresh: ${error.message}`));
+    this.#refresher.refresh().catch((error: Error) => this.#warn(`Could not refresh: ${error.message}`));
   }
 
   #warn(message: string): void {

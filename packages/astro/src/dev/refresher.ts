@@ -1,18 +1,38 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { DevServer } from '../context.js';
 import type { Ledger } from '../ledger.js';
+import { retryOnError } from './retry.js';
 
 // How long the plugins after ours may take over a page. Nothing tells us when they are done.
 const SLOWEST_RENDER_MS = 5000;
+// Older Astro learns from the watcher that a sync has written its store.
+const STORE_LAG_MS = 300;
 
 /** Makes the dev server render its stored pages again. */
 export class Refresher {
   readonly #ledger: Ledger;
   readonly #saved = new Set<string>();
+  #devServer: DevServer | undefined;
   #syncs = 0;
   #lastLoneRender = -Infinity;
+  /** Settles when the store is whole again. Nothing while it is. */
+  #refill: Promise<void> | undefined;
 
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
+  }
+
+  attach(devServer: DevServer): void {
+    this.#devServer = devServer;
+    // During a sync, a page that is still running is missing, and Astro's 404 page never reloads.
+    const handle = (request: IncomingMessage, response: ServerResponse, next: () => void): void => {
+      const { method, headers, url = '/' } = request;
+      const isVisit = method === 'GET' && headers.accept?.includes('text/html');
+      if (isVisit && this.#refill) retryOnError(response, url, this.#refill);
+      next();
+    };
+    devServer.server.middlewares.stack.unshift({ route: '', handle });
   }
 
   noteSave(path: string): void {
@@ -29,19 +49,21 @@ export class Refresher {
    * Syncs take turns, but the render of a saved page runs beside them. If it ends during a sync, Astro keeps its
    * older output, since the text is the same. So after such a render we sync once more.
    */
-  async refresh(devServer: DevServer): Promise<void> {
+  async refresh(): Promise<void> {
     const mayOverlap = performance.now() - this.#lastLoneRender < SLOWEST_RENDER_MS;
-    await this.#sync(devServer);
-    if (mayOverlap) await this.#sync(devServer);
+    await this.#sync();
+    if (mayOverlap) await this.#sync();
   }
 
-  async #sync({ refreshContent }: DevServer): Promise<void> {
+  async #sync(): Promise<void> {
     this.#ledger.dropStore();
     this.#syncs++;
-    try {
-      await refreshContent?.({});
-    } finally {
-      this.#syncs--;
-    }
+    const sync = Promise.resolve(this.#devServer?.refreshContent?.({})).finally(() => this.#syncs--);
+    const refill = Promise.allSettled([sync]).then(async () => {
+      await sleep(STORE_LAG_MS);
+      if (this.#refill === refill) this.#refill = undefined;
+    });
+    this.#refill = refill;
+    await sync;
   }
 }
