@@ -133,6 +133,9 @@ test.each([
       for (const { file } of KINDS) expect(all).toContain(`${file}:9:1: Expected exit 0`);
     }
 
+    // As when the watcher drops a write of the store that comes right after another.
+    const rest = "vite: { server: { watch: { ignored: ['**/data-store.json'] } } }";
+    site.write({ 'astro.config.mjs': astroConfig({ processor: satteri && 'satteri', rest }) });
     const dev = await site.dev(astro === '7' ? undefined : []);
     for (const word of ['two', 'three']) {
       site.write({ 'lib.sh': `echo ${word}` });

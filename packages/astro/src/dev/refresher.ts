@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DevServer } from '../context.js';
 import type { Ledger } from '../ledger.js';
@@ -6,8 +7,8 @@ import { retryOnError } from './retry.js';
 
 // How long the plugins after ours may take over a page. Nothing tells us when they are done.
 const SLOWEST_RENDER_MS = 5000;
-// Older Astro learns from the watcher that a sync has written its store.
-const STORE_LAG_MS = 300;
+// Lets the requests end that overlapped the last write of the store.
+const SETTLE_MS = 300;
 
 /** Makes the dev server render its stored pages again. */
 export class Refresher {
@@ -60,10 +61,20 @@ export class Refresher {
     this.#syncs++;
     const sync = Promise.resolve(this.#devServer?.refreshContent?.({})).finally(() => this.#syncs--);
     const refill = Promise.allSettled([sync]).then(async () => {
-      await sleep(STORE_LAG_MS);
+      await sleep(SETTLE_MS);
+      this.#announceStore();
       if (this.#refill === refill) this.#refill = undefined;
     });
     this.#refill = refill;
     await sync;
+  }
+
+  /**
+   * Older Astro learns of a write from the watcher, which drops one that comes within 50 ms of another. In Astro 5,
+   * a request under way can also put old entries back in the route cache. Newer Astro ignores this echo.
+   */
+  #announceStore(): void {
+    const server = this.#devServer?.server;
+    server?.watcher.emit('change', join(server.config.root, '.astro/data-store.json'));
   }
 }
