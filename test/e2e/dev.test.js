@@ -84,7 +84,10 @@ test('a block that writes a file it depends on does not loop', async () => {
     }
     return site.runs().length;
   };
-  await eventually(async () => (await browse(1)) && dev.log()).toContain('keep changing while blocks run');
+  for (const { file } of [KINDS[1], KINDS[2]]) {
+    const warning = `${file} depends on files that keep changing while blocks run`;
+    await eventually(async () => (await browse(1)) && dev.log()).toContain(warning);
+  }
   const settled = await browse(10);
   expect(await browse(15)).toBe(settled);
   expect(outputsOf(await dev.get(KINDS[2].url))).toEqual(['written']);
