@@ -10,6 +10,8 @@ interface Streak {
   at: number;
   /** The state of the files while the page waits for its last run, and since when it has held. */
   quiet?: { dependencies: string | undefined; since: number };
+  /** Once the last run has been set off: the verdict on a further change. */
+  end?: 'stop' | 'stopped';
 }
 
 /**
@@ -35,7 +37,7 @@ export class LoopGuard {
     const last = this.#streaks.get(plan.name);
     if (last?.quiet && last.quiet.dependencies === dependencies) {
       if (now - last.quiet.since < QUIET_MS) return 'wait';
-      this.#streaks.set(plan.name, { restarts: MOST_IN_A_ROW, reruns: MOST_IN_A_ROW + 1, at: now });
+      this.#streaks.set(plan.name, { restarts: MOST_IN_A_ROW, reruns: MOST_IN_A_ROW, at: now, end: 'stop' });
       return 'run';
     }
     // A loop needs a run that the last change set off. One that began before it is just slow.
@@ -45,11 +47,15 @@ export class LoopGuard {
     if (finishedAt === undefined) {
       if (streak.restarts === MOST_IN_A_ROW) return 'wait';
       streak.restarts++;
+    } else if (streak.end) {
+      const verdict = streak.end;
+      streak.end = 'stopped';
+      return verdict;
     } else if (streak.reruns === MOST_IN_A_ROW) {
       streak.quiet = { dependencies, since: now };
       return 'wait';
-    } else if (++streak.reruns > MOST_IN_A_ROW) {
-      return streak.reruns === MOST_IN_A_ROW + 2 ? 'stop' : 'stopped';
+    } else {
+      streak.reruns++;
     }
     streak.at = now;
     return 'run';
