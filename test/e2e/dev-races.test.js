@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createSite, KINDS, outputsOf } from '../helpers/astro.js';
+import { createQuickAndSlowSite, createSite, KINDS, outputsOf } from '../helpers/astro.js';
 import { eventually, fence } from '../helpers/project.js';
 
 const PAGE = fence('. "$PROJECT_ROOT/lib.sh"');
@@ -72,12 +72,7 @@ test('a slow render of a saved entry does not outlast a change to a file that it
 });
 
 test('a visit to an entry that is missing while it runs waits for it, on the same host', async () => {
-  const site = createSite({ 'lib.sh': 'word=one', '../one': '' }, { rest: "base: '/docs'" });
-  const source = (more) => fence(`. "$PROJECT_ROOT/lib.sh"; ${more}echo $word`);
-  site.write({
-    'src/notes/quick.md': source(''),
-    'src/notes/slow.md': source(`until [ -e ${site.outside}/$word ]; do sleep 0.05; done; `),
-  });
+  const site = createQuickAndSlowSite({ rest: "base: '/docs'" });
   const dev = await site.dev();
   const visit = (url, more) => fetch(dev.address(url), { headers: { accept: 'text/html' }, ...more });
   site.write({ 'lib.sh': 'word=two' });

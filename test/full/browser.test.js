@@ -1,6 +1,6 @@
 import axe from 'axe-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { createSite, KINDS } from '../helpers/astro.js';
+import { createQuickAndSlowSite, createSite, KINDS } from '../helpers/astro.js';
 import { launchChromium, serve } from '../helpers/browser.js';
 import { eventually, fence } from '../helpers/project.js';
 
@@ -19,6 +19,15 @@ async function open(address, options) {
   const page = await context.newPage();
   await page.goto(address);
   return page;
+}
+
+function shows(page, text, selector = '.bash-exec-output') {
+  return eventually(() =>
+    page
+      .locator(selector)
+      .allInnerTexts()
+      .catch(() => []),
+  ).toEqual([text]);
 }
 
 async function findViolations(page, selector = '.bash-exec') {
@@ -40,40 +49,28 @@ test.each(['satteri', 'unified'])(
 
     for (const { file, url } of KINDS) {
       const page = await open(dev.address(url));
-      const shows = (selector, text) =>
-        eventually(() =>
-          page
-            .locator(selector)
-            .allInnerTexts()
-            .catch(() => []),
-        ).toEqual([text]);
       // A save is only heard once the page has connected to the server.
       await page.waitForLoadState('networkidle');
       site.write({ 'lib.sh': `echo for ${url}\n` });
-      await shows('.bash-exec-output', `for ${url}`);
+      await shows(page, `for ${url}`);
 
       await page.waitForLoadState('networkidle');
       site.write({ [file]: source(url, '; false') });
-      await shows('[data-status="failed"] .bash-exec-exit', 'exit 1 · unexpected');
+      await shows(page, 'exit 1 · unexpected', '[data-status="failed"] .bash-exec-exit');
       // The default theme's comments are too dim for axe, but that is not our markup.
       await eventually(() => findViolations(page, '.bash-exec-exit, .bash-exec-error')).toEqual([]);
 
       site.write({ [file]: source(url, `; ${site.tally(url)}; sleep 600`) });
       await eventually(site.runs).toContain(url);
       site.write({ [file]: fence('echo saved') });
-      await shows('.bash-exec-output', 'saved');
+      await shows(page, 'saved');
       await page.close();
     }
   },
 );
 
 test('an entry stays in view while a slower one runs for the same change', async () => {
-  const site = createSite({ 'lib.sh': 'word=one', '../one': '' });
-  const source = (more) => fence(`. "$PROJECT_ROOT/lib.sh"; ${more}echo $word`);
-  site.write({
-    'src/notes/quick.md': source(''),
-    'src/notes/slow.md': source(`until [ -e ${site.outside}/$word ]; do sleep 0.05; done; `),
-  });
+  const site = createQuickAndSlowSite();
   const dev = await site.dev();
   const pages = [await open(dev.address('notes/quick')), await open(dev.address('notes/slow'))];
   const [quick, slow] = pages;
@@ -82,13 +79,6 @@ test('an entry stays in view while a slower one runs for the same change', async
     'response',
     (response) => response.request().isNavigationRequest() && statuses.push(response.status()),
   );
-  const shows = (page, text) =>
-    eventually(() =>
-      page
-        .locator('.bash-exec-output')
-        .allInnerTexts()
-        .catch(() => []),
-    ).toEqual([text]);
   for (const page of pages) await page.waitForLoadState('networkidle');
 
   site.write({ 'lib.sh': 'word=two' });

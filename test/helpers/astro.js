@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { onTestFinished } from 'vitest';
 import { linkPackages, REPOSITORY } from './packages.js';
-import { createProject, eventually, freePort } from './project.js';
+import { createProject, eventually, fence, freePort } from './project.js';
 
 const CLI = join(REPOSITORY, 'packages/cli/bin.js');
 
@@ -78,6 +78,17 @@ export function createSite(files, config = {}, projectOptions = {}) {
   // Astro cannot compile the styles of components that lie outside the project.
   linkPackages(project.root, isStarlight ? ['@astrojs/starlight'] : []);
   return withAstro(project, [process.execPath, join(REPOSITORY, 'node_modules/astro/bin/astro.mjs')]);
+}
+
+/** Two entries that print the `word` of lib.sh. The slow one first waits for a file of that name beside the project. */
+export function createQuickAndSlowSite(config) {
+  const site = createSite({ 'lib.sh': 'word=one', '../one': '' }, config);
+  const source = (more) => fence(`. "$PROJECT_ROOT/lib.sh"; ${more}echo $word`);
+  site.write({
+    'src/notes/quick.md': source(''),
+    'src/notes/slow.md': source(`until [ -e ${site.outside}/$word ]; do sleep 0.05; done; `),
+  });
+  return site;
 }
 
 /** Vitest's own variables would change how Astro and Vite behave. */
