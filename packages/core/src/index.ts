@@ -1,6 +1,5 @@
 export { digest, readText } from './files.js';
 export { MARKDOWN_FILE } from './fingerprint/survey.js';
-export { allows, nameExitCode } from './judge/exit-codes.js';
 export { type BlockOutcome, emptyOutcome, judgePage, type Outcome } from './judge/page.js';
 export type { Options } from './options/schema.js';
 export { OptionsError, parseCacheMode, validateSiteOptions } from './options/validate.js';
@@ -18,7 +17,8 @@ export { isGitHubActions, toAnnotations } from './report/github.js';
 export { type BlockReport, type PageReport, toReport } from './report/page-report.js';
 export { forLog, formatFailure, formatPlace, formatSlow, formatTime, formatWarning } from './report/text.js';
 export { Totals } from './report/totals.js';
-export type { BlockRun, Execution, Listener, RunEvent } from './run/types.js';
+export { allows, nameExitCode } from './result/exit-codes.js';
+export type { BlockRun, Execution, Listener, RunEvent } from './result/types.js';
 export { Runner } from './runner.js';
 export { clipOutput, plural } from './text/clip.js';
 export { applySgr, PLAIN, type Style, stripColours } from './text/style.js';

@@ -3,12 +3,12 @@ import { Cache } from './cache/cache.js';
 import { cacheKey } from './cache/key.js';
 import { judgePage, type Outcome } from './judge/page.js';
 import { validateSiteOptions } from './options/validate.js';
+import { Parking } from './parking.js';
 import { planPage } from './plan/plan.js';
 import type { Page, Plan } from './plan/types.js';
 import { type HostSettings, type Project, resolveProject } from './project.js';
+import { type Execution, type Listener, stoppedRun } from './result/types.js';
 import { PageRun } from './run/page-run.js';
-import { Parking } from './run/parking.js';
-import { type Execution, type Listener, stoppedRun } from './run/types.js';
 
 export interface RunnerSettings extends HostSettings {
   /**

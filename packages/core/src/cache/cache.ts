@@ -5,7 +5,7 @@ import { Survey } from '../fingerprint/survey.js';
 import { allPass } from '../judge/page.js';
 import type { Plan } from '../plan/types.js';
 import { type Project, projectPath } from '../project.js';
-import { type BlockRun, type Execution, stoppedRun } from '../run/types.js';
+import { type BlockRun, type Execution, stoppedRun } from '../result/types.js';
 import type { Entry } from './entry.js';
 import { cacheKey } from './key.js';
 import { Store } from './store.js';

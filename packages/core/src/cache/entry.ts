@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { BlockRun } from '../run/types.js';
+import type { BlockRun } from '../result/types.js';
 
 const FORMAT = 1;
 const code = z.int().min(0).max(255);

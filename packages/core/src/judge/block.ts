@@ -1,19 +1,13 @@
 import { fileLine } from '../plan/block.js';
 import type { Block, Note, Plan } from '../plan/types.js';
-import { forbidden } from '../run/guard.js';
-import type { BlockRun, Stop } from '../run/types.js';
-import { matchesOutput, showPattern } from '../run/watch.js';
-import { stripColours } from '../text/style.js';
-import { allows, isDefaultExit, showExitCode, showExpected } from './exit-codes.js';
+import { allows, isDefaultExit, showExitCode, showExpected } from '../result/exit-codes.js';
+import { forbidden, matchesOutput, showPattern } from '../result/patterns.js';
+import { type BlockRun, outputOf, type Stop } from '../result/types.js';
 import { findHiddenFailures } from './hidden-failures.js';
 
 export interface Verdict {
   failure?: Stop & { /** The line of the command at fault, where there is one. */ culprit?: number };
   warnings: Note[];
-}
-
-export function outputOf(run: BlockRun): string {
-  return stripColours(run.commands.map((command) => command.output).join(''));
 }
 
 /** Hold what a block did against what its options expect. Pure, so a cached run is judged like a fresh one. */

@@ -1,8 +1,8 @@
 import { type Fault, readsStatus } from '#shell';
 import { fileLine } from '../plan/block.js';
 import type { Block, Plan } from '../plan/types.js';
-import type { BlockRun } from '../run/types.js';
-import { allows, BROKEN_PIPE, showExitCode } from './exit-codes.js';
+import { allows, BROKEN_PIPE, showExitCode } from '../result/exit-codes.js';
+import type { BlockRun } from '../result/types.js';
 
 interface HiddenFailure {
   line: number;

@@ -1,6 +1,6 @@
 import type { Block, Note, Plan } from '../plan/types.js';
-import type { BlockRun, Execution } from '../run/types.js';
-import { judgeBlock, outputOf } from './block.js';
+import { type BlockRun, type Execution, outputOf } from '../result/types.js';
+import { judgeBlock } from './block.js';
 
 export interface Failure extends Note {
   /** The line of the command at fault, where there is one. */

@@ -1,5 +1,5 @@
-import { outputOf } from '../judge/block.js';
 import type { Outcome } from '../judge/page.js';
+import { outputOf } from '../result/types.js';
 
 /** What happened to one `exec` block. */
 export interface BlockReport {

@@ -1,6 +1,6 @@
 import type { Failure, Outcome } from '../judge/page.js';
 import type { Note } from '../plan/types.js';
-import type { RunEvent } from '../run/types.js';
+import type { RunEvent } from '../result/types.js';
 import { plural } from '../text/clip.js';
 
 const OUTPUT_LINES = 12;

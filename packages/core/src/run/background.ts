@@ -2,13 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Job, type Shell, settle } from '#shell';
 import type { Pattern } from '../options/schema.js';
 import type { Block } from '../plan/types.js';
+import { forbidden, showPattern } from '../result/patterns.js';
+import { type BlockRun, type Stop, stoppedRun } from '../result/types.js';
 import { toRegex } from '../text/rewrite.js';
 import { stripColours } from '../text/style.js';
 import type { Workspace } from '../world/workspace.js';
-import { forbidden, type Guard, showDuration, TOO_MUCH_OUTPUT, unfinished } from './guard.js';
+import { type Guard, showDuration, TOO_MUCH_OUTPUT, unfinished } from './guard.js';
 import { isListening } from './port.js';
-import { type BlockRun, type Stop, stoppedRun } from './types.js';
-import { showPattern, Watch } from './watch.js';
+import { Watch } from './watch.js';
 
 const POLL_MS = 15;
 // `docker run -d` and the like exit with 0 before their port opens.

@@ -1,8 +1,8 @@
 import type { Shell } from '#shell';
-import { BROKEN_PIPE } from '../judge/exit-codes.js';
+import { BROKEN_PIPE } from '../result/exit-codes.js';
+import type { BlockRun } from '../result/types.js';
 import type { Workspace } from '../world/workspace.js';
 import type { Guard } from './guard.js';
-import type { BlockRun } from './types.js';
 
 /** Run source to its end, and keep of it only what may be shown. */
 export async function runSource(

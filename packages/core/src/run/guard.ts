@@ -1,7 +1,8 @@
 import type { Ending } from '#shell';
 import type { Pattern } from '../options/schema.js';
-import type { Stop } from './types.js';
-import { showPattern, Watch } from './watch.js';
+import { forbidden } from '../result/patterns.js';
+import type { Stop } from '../result/types.js';
+import { Watch } from './watch.js';
 
 const TICK_MS = 100;
 const FIRST_NOTICE_MS = 3000;
@@ -102,13 +103,6 @@ export function unfinished(cause: string): Stop {
   return {
     rule: 'unfinished',
     message: `The block is unfinished: ${cause}. Each block must be complete by itself.`,
-  };
-}
-
-export function forbidden(pattern: Pattern): Stop {
-  return {
-    rule: 'forbid',
-    message: `The output contains ${showPattern(pattern)}, which \`forbid\` rules out. Fix the example, or change \`forbid\`.`,
   };
 }
 

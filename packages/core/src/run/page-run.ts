@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Fault, Scope, type Shell, settle } from '#shell';
-import { judgeBlock, outputOf } from '../judge/block.js';
+import { judgeBlock } from '../judge/block.js';
 import type { Block, Plan } from '../plan/types.js';
 import type { Project } from '../project.js';
+import { type BlockRun, type Listener, outputOf, stoppedRun } from '../result/types.js';
 import { createWorkspace, type Workspace } from '../world/workspace.js';
 import { Background } from './background.js';
 import { endShell, runSource } from './foreground.js';
@@ -10,7 +11,6 @@ import { Guard } from './guard.js';
 import { findHints } from './hints.js';
 import { saveFile } from './save.js';
 import { startShell } from './start.js';
-import { type BlockRun, type Listener, stoppedRun } from './types.js';
 
 // Long enough for a job that cannot start at all to have said so.
 const SHORTEST_JOB_LIFE_MS = 250;

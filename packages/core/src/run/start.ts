@@ -1,11 +1,11 @@
 import { mkdirSync } from 'node:fs';
 import { type Fault, Shell } from '#shell';
-import { outputOf } from '../judge/block.js';
+
 import type { PageSettings } from '../plan/types.js';
+import { type BlockRun, outputOf, stoppedRun } from '../result/types.js';
 import type { Workspace } from '../world/workspace.js';
 import { runSource } from './foreground.js';
 import type { Guard } from './guard.js';
-import { type BlockRun, stoppedRun } from './types.js';
 
 /** The shell, or the failed run to report in place of its first block's. */
 type Started = { shell: Shell; faults: Fault[] } | BlockRun;

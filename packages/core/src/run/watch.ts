@@ -1,4 +1,5 @@
 import type { Pattern } from '../options/schema.js';
+import { matchesOutput } from '../result/patterns.js';
 import { toRegex } from '../text/rewrite.js';
 
 const CONTEXT_LENGTH = 4096;
@@ -41,15 +42,4 @@ export class Watch {
     this.#partialLine = end === 0 ? this.#partialLine + raw : raw.slice(end);
     return lines && this.#toPlain(lines);
   }
-}
-
-/** The end of the last line does not start another, empty one. */
-export function matchesOutput(output: string, pattern: Pattern): boolean {
-  if (typeof pattern === 'string') return output.includes(pattern);
-  const match = toRegex(pattern).exec(output);
-  return match !== null && !(match.index === output.length && output.endsWith('\n'));
-}
-
-export function showPattern(pattern: Pattern): string {
-  return typeof pattern === 'string' ? JSON.stringify(pattern) : String(pattern);
 }

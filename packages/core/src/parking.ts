@@ -1,9 +1,9 @@
-import type { Cache } from '../cache/cache.js';
-import { blockIdentity, settingsKey } from '../cache/key.js';
-import { digest } from '../files.js';
-import type { Plan } from '../plan/types.js';
-import type { Project } from '../project.js';
-import { PageRun } from './page-run.js';
+import type { Cache } from './cache/cache.js';
+import { blockIdentity, settingsKey } from './cache/key.js';
+import { digest } from './files.js';
+import type { Plan } from './plan/types.js';
+import type { Project } from './project.js';
+import { PageRun } from './run/page-run.js';
 
 const MOST_PARKED = 3;
 

@@ -1,4 +1,5 @@
 import type { CommandResult, Fault } from '#shell';
+import { stripColours } from '../text/style.js';
 
 /** Why a block failed, whatever its exit code. */
 export interface Stop {
@@ -49,4 +50,8 @@ export interface Listener {
 
 export function stoppedRun(rule: string, message: string): BlockRun {
   return { commands: [], exitCode: null, stop: { rule, message } };
+}
+
+export function outputOf(run: BlockRun): string {
+  return stripColours(run.commands.map((command) => command.output).join(''));
 }

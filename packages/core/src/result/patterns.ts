@@ -1,0 +1,21 @@
+import type { Pattern } from '../options/schema.js';
+import { toRegex } from '../text/rewrite.js';
+import type { Stop } from './types.js';
+
+/** The end of the last line does not start another, empty one. */
+export function matchesOutput(output: string, pattern: Pattern): boolean {
+  if (typeof pattern === 'string') return output.includes(pattern);
+  const match = toRegex(pattern).exec(output);
+  return match !== null && !(match.index === output.length && output.endsWith('\n'));
+}
+
+export function showPattern(pattern: Pattern): string {
+  return typeof pattern === 'string' ? JSON.stringify(pattern) : String(pattern);
+}
+
+export function forbidden(pattern: Pattern): Stop {
+  return {
+    rule: 'forbid',
+    message: `The output contains ${showPattern(pattern)}, which \`forbid\` rules out. Fix the example, or change \`forbid\`.`,
+  };
+}
