@@ -1,5 +1,6 @@
 import { chmodSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { edit, inGit, onPath, runsAgain } from '../helpers/freshness.js';
 import { createProject, eventually, fence, frontmatter } from '../helpers/project.js';
 import { createProcessor, render } from '../helpers/remark.js';
 
@@ -12,28 +13,6 @@ const TOOL = {
 };
 const USES_TOOL = fence('"$PROJECT_ROOT/tool.sh"');
 
-/** Render a page, make a change, and render again. Says whether a shell ran the second time. */
-async function runsAgain({ files = {}, page, options = {}, prepare, change }) {
-  const project = createProject(files);
-  await prepare?.(project);
-  const withTally = (text) => `${text}${fence(project.tally())}`;
-  expect((await render(withTally(page), { project, ...options })).error).toBeUndefined();
-  const next = (await change(project)) ?? {};
-  const second = await render(withTally(next.page ?? page), { project, ...options, ...next.options });
-  expect(second.error).toBeUndefined();
-  expect(second.cached).toBe(project.runs().length === 1);
-  return !second.cached;
-}
-
-const edit = (files) => (project) => void project.write(files);
-const onPath =
-  (...folders) =>
-  (project) =>
-    void vi.stubEnv(
-      'PATH',
-      [...folders.map((name) => `${project.outside}/${name}`), process.env.PATH].join(':'),
-    );
-const inGit = (project) => project.git('init', '-q');
 const GREET = { '../bin/greet': '#!/bin/sh\necho one' };
 
 describe.each([
@@ -54,7 +33,7 @@ describe.each([
         page: fence('echo a\necho b'),
         change: () => ({ page: fence('echo a\necho b').replaceAll('\n', '\r\n') }),
       },
-      'another page changes': { files: TOOL, page: USES_TOOL, change: edit({ 'other.md': 'new' }) },
+      'another page changes': { files: TOOL, page: USES_TOOL, change: edit({ 'other.md': fence('new') }) },
       'a file is touched': {
         files: TOOL,
         page: USES_TOOL,
@@ -317,7 +296,7 @@ test.each(['exit=1', 'expect=b', 'forbid=a', 'strict'])('the verdict follows a n
 
 test('a failed run also retires the results that passed before it', async () => {
   const project = createProject({ '../flag': '' });
-  const page = fence(`test -e ${project.outside}/flag`);
+  const page = fence(`name=flag; test -e ${project.outside}/$name`);
   await render(page, { project });
   rmSync(project.path('../flag'));
   expect((await render(page, { project })).cached).toBe(true);

@@ -1,14 +1,12 @@
 import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { execa } from 'execa';
 import { publint } from 'publint';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import {
   astroConfig,
   COLLECTION_FILES,
   calloutsOf,
-  cleanEnvironment,
   KINDS,
   outputsOf,
   STYLED,
@@ -17,25 +15,16 @@ import {
 import { REPOSITORY } from '../helpers/packages.js';
 import { createProject, eventually, fence, frontmatter } from '../helpers/project.js';
 
-const SLOW = 900_000;
-const run = (cwd, program, ...args) => execa(program, args, { cwd, stdin: 'ignore', ...cleanEnvironment() });
+import { install, pack, run, SLOW } from '../helpers/tarball.js';
+
 const cleanUps = [];
 const sources = {};
 let packed;
 
 beforeAll(async () => {
   const copy = createProject({}, { cleanUp: (work) => cleanUps.push(work) });
-  const { stdout } = await run(
-    REPOSITORY,
-    'npm',
-    'pack',
-    '--json',
-    '--ignore-scripts',
-    '--pack-destination',
-    copy.outside,
-  );
-  [packed] = Object.values(JSON.parse(stdout.slice(stdout.search(/^[[{]/m))));
-  sources.tarball = join(copy.outside, packed.filename);
+  packed = await pack(copy.outside);
+  sources.tarball = packed.path;
 
   // The working tree, with nothing built, as a repository of its own.
   const listed = await run(REPOSITORY, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
@@ -52,16 +41,6 @@ beforeAll(async () => {
   sources.git = `git+${pathToFileURL(copy.root)}`;
 });
 afterAll(() => Promise.all(cleanUps.map((work) => work())));
-
-async function install(files, dependencies, ...flags) {
-  const allowScripts = { node: true, esbuild: true };
-  const project = createProject({
-    ...files,
-    'package.json': JSON.stringify({ type: 'module', dependencies, allowScripts }),
-  });
-  await run(project.root, 'npm', 'install', '--prefer-offline', ...flags);
-  return project;
-}
 
 test.each([
   { astro: '5', mdx: '4', node: '20.19', from: 'tarball' },

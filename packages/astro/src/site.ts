@@ -26,6 +26,7 @@ export class Site {
       ...astroSettings({
         root: fileURLToPath(config.root),
         srcDir: fileURLToPath(config.srcDir),
+        publicDir: fileURLToPath(config.publicDir),
         outDir: fileURLToPath(config.outDir),
         cacheDir: fileURLToPath(config.cacheDir),
       }),

@@ -14,6 +14,7 @@ type Folder = string | URL | undefined;
 interface AstroUserConfig {
   root?: Folder;
   srcDir?: Folder;
+  publicDir?: Folder;
   outDir?: Folder;
   cacheDir?: Folder;
   integrations?: unknown[];
@@ -57,6 +58,7 @@ async function loadAstroConfig(path: string): Promise<Config> {
   const host = astroSettings({
     root,
     srcDir: toPath(root, config.srcDir ?? 'src'),
+    publicDir: toPath(root, config.publicDir ?? 'public'),
     outDir: toPath(root, config.outDir ?? 'dist'),
     cacheDir: toPath(root, config.cacheDir ?? 'node_modules/.astro'),
   });

@@ -1,5 +1,4 @@
-export { digest, readText } from './files.js';
-export { MARKDOWN_FILE } from './fingerprint/survey.js';
+export { digest, MARKDOWN_FILE, readText } from './files.js';
 export { type BlockOutcome, emptyOutcome, judgePage, type Outcome } from './judge/page.js';
 export type { Options } from './options/schema.js';
 export { OptionsError, parseCacheMode, validateSiteOptions } from './options/validate.js';

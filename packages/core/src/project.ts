@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { ancestorsOf, readJson } from './files.js';
 import type { SiteOptions } from './options/schema.js';
 import { OptionsError, parseCacheMode } from './options/validate.js';
 
@@ -11,6 +12,8 @@ export interface HostSettings {
   root: string;
   /** Where the pages are. Without it, every Markdown file is a page. */
   sourceFolder?: string;
+  /** Files that the site serves as they are. */
+  publicFolder?: string;
   /** Folders that the build writes. */
   outputFolders?: string[];
   /** `astro build --force`. */
@@ -23,6 +26,7 @@ export interface HostSettings {
 export function astroSettings(folders: {
   root: string;
   srcDir: string;
+  publicDir: string;
   outDir: string;
   cacheDir: string;
 }): HostSettings {
@@ -30,6 +34,7 @@ export function astroSettings(folders: {
   return {
     root: folders.root,
     sourceFolder: folders.srcDir,
+    publicFolder: folders.publicDir,
     outputFolders: [folders.outDir, folders.cacheDir, join(folders.root, '.astro'), ...adapterFolders],
   };
 }
@@ -41,7 +46,10 @@ export interface Project {
   root: string;
   /** As the host gave it. */
   givenRoot: string;
+  /** The git repository around the project, or else its workspace, or else the project itself. */
+  repository: string;
   sourceFolder: string | undefined;
+  publicFolder: string | undefined;
   /** What we and the build write, which no page depends on. */
   generatedFolders: string[];
   cache: NonNullable<SiteOptions['cache']>;
@@ -58,7 +66,7 @@ export function resolveProject(options: SiteOptions, host: HostSettings): Projec
   );
   if (!existsSync(givenRoot))
     throw new OptionsError(`\`root\` is ${givenRoot}, which does not exist. Name a folder.`);
-  const root = realpathSync(givenRoot);
+  const root = realpathSync.native(givenRoot);
   const stateFolder = join(root, 'node_modules/.cache/astro-bash-exec');
   const cacheFolder = options.cacheDir ? resolve(root, options.cacheDir) : join(stateFolder, 'results');
   const variable = process.env.BASH_EXEC_CACHE;
@@ -69,7 +77,9 @@ export function resolveProject(options: SiteOptions, host: HostSettings): Projec
     options,
     root,
     givenRoot,
+    repository: findRepository(root),
     sourceFolder: host.sourceFolder && realPath(host.sourceFolder),
+    publicFolder: host.publicFolder && realPath(host.publicFolder),
     generatedFolders: generated.filter((folder) => !isInside(root, folder)),
     // A host that sets `frozen` in its environment has no tools to refresh with.
     cache: host.force && override !== 'frozen' ? 'refresh' : cache,
@@ -77,6 +87,20 @@ export function resolveProject(options: SiteOptions, host: HostSettings): Projec
     stateFolder,
     concurrency: options.concurrency ?? Math.max(4, availableParallelism()),
   };
+}
+
+function findRepository(root: string): string {
+  return ancestorsOf(root).find((folder) => existsSync(join(folder, '.git'))) ?? findWorkspace(root) ?? root;
+}
+
+/** The top folder of the npm, pnpm or Yarn workspace that `root` lies in. */
+export function findWorkspace(root: string): string | undefined {
+  return ancestorsOf(root).find(
+    (folder) =>
+      existsSync(join(folder, 'pnpm-workspace.yaml')) ||
+      (readJson(join(folder, 'package.json')) as { workspaces?: unknown } | undefined)?.workspaces !==
+        undefined,
+  );
 }
 
 /** Resolve the links in as much of `path` as exists. */

@@ -6,8 +6,10 @@ import { allPass } from '../judge/page.js';
 import type { Plan } from '../plan/types.js';
 import { type Project, projectPath } from '../project.js';
 import { type BlockRun, type Execution, stoppedRun } from '../result/types.js';
+import { ageOf, maxAgeOf, noteRun } from './age.js';
 import type { Entry } from './entry.js';
 import { cacheKey } from './key.js';
+import { Reasons } from './reasons.js';
 import { Store } from './store.js';
 
 // So that a build which is killed loses little.
@@ -29,6 +31,7 @@ export class Cache {
   readonly store: Store;
   readonly #project: Project;
   readonly #facts: FileFacts;
+  readonly #reasons: Reasons;
   readonly #isBatch: boolean;
   #batchSurvey: Survey | undefined;
   #nextSurvey: Promise<Survey> | undefined;
@@ -40,6 +43,7 @@ export class Cache {
   constructor(project: Project, isBatch: boolean, onTrouble: (message: string) => void) {
     this.#project = project;
     this.#facts = new FileFacts(project);
+    this.#reasons = new Reasons(project);
     this.#isBatch = isBatch;
     this.store = new Store(project, onTrouble);
   }
@@ -53,12 +57,14 @@ export class Cache {
     const mode = this.#project.cache;
     if (mode === 'refresh') return { before, reason: 'the cache is being refreshed' };
     if (!this.isCacheable(plan)) return { before, reason: 'the cache is off' };
-    const entry = this.store.read(cacheKey(plan, this.#project));
+    const key = cacheKey(plan, this.#project);
+    const entry = this.store.read(key);
     if (!entry?.dependencies) return { before, reason: 'it is new, was edited or failed last time' };
-    const stored = entry.dependencies;
-    const names = Object.keys({ ...stored, ...before.dependencies });
-    const changed = names.filter((name) => stored[name] !== before.dependencies[name]);
-    if (changed.length > 0) return { before, reason: `${changed.join(', ')} changed` };
+    const reason = this.#reasons.explain(entry.dependencies, before);
+    if (reason) return { before, reason };
+    const maxAge = maxAgeOf(plan, before.words);
+    if (maxAge < Infinity && !(ageOf(key, entry.blocks, this.#project) <= maxAge))
+      return { before, reason: 'its results may be older than `maxAge`' };
     return allPass(plan, entry.blocks)
       ? { before, runs: entry.blocks }
       : { before, reason: 'its stored results do not pass' };
@@ -66,10 +72,14 @@ export class Cache {
 
   /** The only source of results when nothing may run. */
   async serveFrozen(plan: Plan): Promise<Execution> {
-    const { content, warnings } = await fingerprintInputs(plan, await this.#survey());
+    const survey = await this.#survey();
+    const { content, warnings } = await fingerprintInputs(plan, survey);
+    // Earlier releases counted files such as .DS_Store among the inputs.
+    const withLitter = async (): Promise<string> =>
+      (await survey.glob(plan.settings.inputs, { keepsLitter: true })).content;
     const entry = this.store.read(cacheKey(plan, this.#project));
     const fits = entry?.blocks.length === plan.blocks.length;
-    if (fits && entry.inputs === content)
+    if (fits && (entry.inputs === content || entry.inputs === (await withLitter())))
       return { runs: entry.blocks, cached: true, durations: [], warnings };
     const folder = projectPath(this.#project, this.#project.cacheFolder);
     const cause = fits
@@ -113,10 +123,13 @@ export class Cache {
     const isReusable = after.stamp === before.stamp && this.isCacheable(plan);
     const entry: Entry = {
       inputs: before.inputs.content,
-      dependencies: isReusable ? before.dependencies : null,
+      dependencies: isReusable ? after.dependencies : null,
       blocks: runs,
     };
     this.store.write(key, entry, plan.name);
+    if (!isReusable) return;
+    this.#reasons.remember(after);
+    if (maxAgeOf(plan, after.words) < Infinity) noteRun(key, runs, this.#project);
   }
 
   #survey(): Survey | Promise<Survey> {

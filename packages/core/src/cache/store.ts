@@ -1,13 +1,12 @@
 import { existsSync, readdirSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { digest, readJson, readText, writeAtomically, writeNote } from '../files.js';
-import { statOf } from '../fingerprint/file-facts.js';
+import { digest, readJson, readText, statOf, writeAtomically, writeNote } from '../files.js';
 import { isInside, type Project } from '../project.js';
 import { type Entry, parseEntry, serialiseEntry } from './entry.js';
 
 const SUFFIX = '.bash-exec.json';
-// An entry, or what a killed write left of one.
-const OWN_FILE = /^([\da-f]{32})\.bash-exec\.json(\.[\da-f-]{36}\.tmp)?$/;
+// An entry, the note of when it last ran, or what a killed write left of either.
+const OWN_FILE = /^([\da-f]{32})\.bash-exec\.(?:json|ran)(\.[\da-f-]{36}\.tmp)?$/;
 const VERSIONS_PER_PAGE = 4;
 const DAY_MS = 24 * 60 * 60 * 1000;
 const UNUSED_ENTRY_LIFE_MS = 30 * DAY_MS;
@@ -60,7 +59,7 @@ export class Store {
   prune(kept: Set<string>): number {
     const doomed = ownFiles(this.#folder).filter(({ key, partial }) => partial || !kept.has(key));
     for (const { path } of doomed) rmSync(path, { force: true });
-    return doomed.filter(({ partial }) => !partial).length;
+    return doomed.filter(({ path }) => path.endsWith(SUFFIX)).length;
   }
 
   #tidy(recentFolder: string, key: string, pageName: string): void {

@@ -1,21 +1,13 @@
 import { createHash } from 'node:crypto';
-import { closeSync, existsSync, openSync, readdirSync, readSync, type Stats, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
-import { readJson, writeNote } from '../files.js';
+import { readJson, readNames, statOf, writeNote } from '../files.js';
 import { isInside, type Project } from '../project.js';
 
 // File times are coarse. A file changed this recently could change again and keep its stamp.
 const SETTLE_MS = 2000;
 const SPARE_FACTS = 5000;
 const chunk = Buffer.allocUnsafe(256 * 1024);
-
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
 
 /** Changes whenever the file is written, even back to what it was. */
 export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
@@ -63,10 +55,7 @@ export class FileFacts {
   }
 
   save(): void {
-    const { root, cacheFolder, stateFolder } = this.#project;
-    // A project with its own `cacheDir` and no node_modules does not get one for this.
-    const hasPlace = isInside(cacheFolder, stateFolder) || existsSync(join(root, 'node_modules'));
-    if (!this.#learned || !hasPlace) return;
+    if (!this.#learned || !hasPlaceForNotes(this.#project)) return;
     // A run over one page must not make the next build read everything again.
     const unused = [...this.#load()].filter(([key]) => !this.#used.has(key));
     const kept =
@@ -86,16 +75,13 @@ export class FileFacts {
   }
 }
 
-function isSettled(stats: Stats): boolean {
-  return Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) > SETTLE_MS;
+/** A project with its own `cacheDir` and no node_modules does not get one for notes that it can do without. */
+export function hasPlaceForNotes({ root, cacheFolder, stateFolder }: Project): boolean {
+  return isInside(cacheFolder, stateFolder) || existsSync(join(root, 'node_modules'));
 }
 
-function readNames(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
+function isSettled(stats: Stats): boolean {
+  return Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) > SETTLE_MS;
 }
 
 function hashFile(path: string): string {

@@ -1,15 +1,22 @@
-import { digest, readText } from '../files.js';
+import { basename, dirname, resolve } from 'node:path';
+import { digest, statOf } from '../files.js';
 import type { Plan } from '../plan/types.js';
 import { projectPath } from '../project.js';
-import { passedVariables, searchPath } from '../world/environment.js';
-import { findBash } from '../world/programs.js';
-import { statOf } from './file-facts.js';
-import { findNamedPaths } from './named-files.js';
-import { describeProgram, findPrograms } from './programs.js';
-import type { Summary, Survey } from './survey.js';
-import { findWords, mentionsRoot } from './words.js';
+import { passedVariables } from '../world/environment.js';
+import { findBash, isProgram } from '../world/programs.js';
+import { CODE } from './kinds.js';
+import { findNamedPaths, findOutsidePaths } from './named-files.js';
+import { createLookup, findPrograms } from './programs/named-programs.js';
+import { describeProgram, type Lookup, type Program } from './programs/reach.js';
+import { describeProjectFiles, IGNORED_DATA } from './project-files.js';
+import { describeHistory } from './repository.js';
+import { combine, type Dependency, fact } from './summary.js';
+import type { Survey } from './survey.js';
+import { describeTree } from './tree.js';
+import { findWords, mentionsRoot, withoutWrites } from './words.js';
 
-const LARGEST_SCRIPT_BYTES = 64 * 1024;
+// Goes up when results of an earlier release cannot vouch for all that this one checks.
+const RULES_VERSION = 2;
 
 export interface Inputs {
   content: string;
@@ -20,8 +27,12 @@ export interface Inputs {
 /** The state of everything a page's results are known to depend on, beyond its own text. */
 export interface Fingerprint {
   inputs: Inputs;
-  /** A content hash for each dependency, under a name that can be shown. */
+  /** Each under a name that can be shown. */
+  found: Map<string, Dependency>;
+  /** Their hashes. */
   dependencies: Record<string, string>;
+  /** The words of the page and the programs that its own tools start. */
+  words: Set<string>;
   /** Covers `inputs` and `dependencies`. */
   content: string;
   /** Changes when any of the files is written, even back to what it was. */
@@ -43,69 +54,103 @@ export async function fingerprintInputs({ settings }: Plan, survey: Survey): Pro
 export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerprint> {
   const { project } = survey;
   const { settings } = plan;
-  const found = new Map<string, { hash: string; stamp?: string }>();
-  const addFiles = (name: string, { content, modes, stamp }: Summary): void => {
-    found.set(name, { hash: digest([content, modes]), stamp });
-  };
-
-  const bash = survey.once('bash', () => describeProgram(findBash(project), survey));
-  if (bash) found.set('bash', bash);
-  const inputs = await fingerprintInputs(plan, survey);
-  if (settings.inputs.length > 0) addFiles('inputs', await survey.glob(settings.inputs));
-  const copied = await survey.glob(settings.files, { skipsNothing: true });
-  if (settings.files.length > 0) addFiles('files', copied);
   const passed = passedVariables(settings);
-  if (settings.passEnv.length > 0)
-    found.set('a passed variable', { hash: digest(withoutRoot(passed, project.root)) });
+  const variables = { ...passed, ...settings.env };
+  const lookup = createLookup(settings, variables, survey);
+  const inputs = await fingerprintInputs(plan, survey);
+  const copied = await survey.glob(settings.files, { skipsNothing: true });
 
-  const texts = [
+  const found = new Map<string, Dependency>([['astro-bash-exec', fact(RULES_VERSION)]]);
+  found.set(
+    'bash',
+    await describeProgram(
+      survey.once('bash', () => findBash(project)),
+      lookup,
+      survey,
+    ),
+  );
+  if (settings.inputs.length > 0) found.set('inputs', await survey.glob(settings.inputs));
+  if (settings.files.length > 0) found.set('files', copied);
+  if (settings.passEnv.length > 0) found.set('a passed variable', fact(withoutRoot(passed, project.root)));
+
+  const text = [
     ...plan.blocks.flatMap(({ script, settings: { stdin = '' } }) => [script, stdin]),
     ...settings.setup,
-    ...Object.entries({ ...passed, ...settings.env }).flatMap(([name, value]) =>
-      name === 'PATH' ? [] : value,
-    ),
-    ...survey.once(`scripts:${copied.stamp}`, () => copied.files.map(readIfScript)),
-  ];
-  const words = findWords(texts, [project.root, project.givenRoot]);
-  const programs = findPrograms(words, searchPath(project, settings), survey);
-  for (const [name, program] of programs) found.set(`program ${name}`, program);
+    ...Object.entries(variables).flatMap(([name, value]) => (name === 'PATH' ? [] : `${name}=${value}`)),
+    ...copied.files.map((path) => survey.script(path)),
+  ].join('\n');
+  const words = findWords([withoutWrites(text)], [project.root, project.givenRoot]);
+  const programs = new Map<string, Program>();
+  for (const [name, path] of findPrograms(words, lookup, survey))
+    programs.set(name, await describeProgram(path, lookup, survey));
+  const outside = await describeOutside(words, lookup, survey, programs);
+  if (outside) found.set('a file outside the project', outside);
 
+  const ownPath = settings.path
+    .map((folder) => resolve(project.root, folder))
+    .filter((folder) => survey.isOwn(`${folder}/*`));
   const reachesProject =
     settings.cwd !== undefined ||
-    settings.path.length > 0 ||
+    ownPath.length > 0 ||
     mentionsRoot(words) ||
-    [...programs.values()].some(({ inProject }) => inProject);
+    [...programs.values()].some(({ own }) => own.length > 0);
   if (reachesProject) {
     const named = findNamedPaths(words, settings.cwd, survey);
-    addFiles('a file that the page names', await survey.glob(named.patterns));
-    if (settings.inputs.length === 0) {
-      const listings = named.folders.map((folder) => [
-        projectPath(project, folder),
-        [...survey.list(folder)].sort(),
-      ]);
-      found.set('a folder that the page names', { hash: digest(listings) });
-      addFiles('a file in the repository', await survey.everything());
+    for (const path of named.patterns.map((pattern) => resolve(project.root, pattern))) {
+      if (isRunnable(path))
+        programs.set(projectPath(project, path), await describeProgram(path, lookup, survey));
     }
+    const reached = [...programs.values()].flatMap(({ own }) => own);
+    for (const [name, files] of await describeProjectFiles(settings, named, reached, survey))
+      found.set(name, files);
+    for (const { starts } of programs.values()) for (const name of starts) words.add(name);
+    if (words.has('git')) found.set("the project's commit or tags", await describeHistory(survey));
   }
+  for (const [name, program] of programs) found.set(`program ${name}`, program);
 
   const sorted = [...found].sort(([a], [b]) => (a < b ? -1 : 1));
   const dependencies = Object.fromEntries(sorted.map(([name, { hash }]) => [name, hash]));
-  return {
-    inputs,
-    dependencies,
-    content: digest(dependencies),
-    stamp: digest([dependencies, sorted.map(([, { stamp }]) => stamp)]),
-  };
+  const stamp = digest(
+    sorted.flatMap(([name, own]) => (name === IGNORED_DATA ? [] : [name, own.hash, own.stamp])),
+  );
+  return { inputs, found, dependencies, words, content: digest(dependencies), stamp };
 }
 
-/** So that a value which holds the project's path survives a move of the checkout. */
+/** What the page names by an absolute path. A program among that joins `programs`. */
+async function describeOutside(
+  words: Set<string>,
+  lookup: Lookup,
+  survey: Survey,
+  programs: Map<string, Program>,
+): Promise<Dependency | undefined> {
+  const members: [string, Dependency][] = [];
+  for (const path of findOutsidePaths(words, survey)) {
+    // Not by its whole path, which a committed entry would give away.
+    if (isRunnable(path))
+      programs.set(
+        `${basename(dirname(path))}/${basename(path)}`,
+        await describeProgram(path, lookup, survey),
+      );
+    else
+      members.push([
+        basename(path),
+        statOf(path)?.isFile() ? survey.file(path) : await describeTree(path, survey),
+      ]);
+  }
+  return members.length > 0 ? combine(members) : undefined;
+}
+
+function isRunnable(path: string): boolean {
+  return isProgram(path) || (CODE.test(path) && statOf(path)?.isFile() === true);
+}
+
+/** So that a value which holds the project's path survives a move of the checkout, to Windows too. */
 export function withoutRoot(variables: Record<string, string>, root: string): [string, string][] {
+  const portable = (value: string): string =>
+    root.includes('\\') && value.includes(root)
+      ? value.replaceAll(root, '/project').replaceAll('\\', '/')
+      : value.replaceAll(root, '/project');
   return Object.keys(variables)
     .sort()
-    .map((name) => [name, (variables[name] ?? '').replaceAll(root, '/project')]);
-}
-
-function readIfScript(path: string): string {
-  const text = (statOf(path)?.size ?? 0) <= LARGEST_SCRIPT_BYTES ? (readText(path) ?? '') : '';
-  return text.includes('\0') ? '' : text;
+    .map((name) => [name, portable(variables[name] ?? '')]);
 }

@@ -1,7 +1,8 @@
 import { join, relative, resolve } from 'node:path';
+import { statOf } from '../files.js';
 import { isInside } from '../project.js';
-import { statOf } from './file-facts.js';
 import type { Survey } from './survey.js';
+import { isSharedFolder, isVolatile } from './tree.js';
 import { ROOT } from './words.js';
 
 // Each one is tried with every word.
@@ -10,17 +11,31 @@ const MOST_BASES = 64;
 export interface NamedPaths {
   /** Files, and globs, from the project root. */
   patterns: string[];
+  /** The root among them, if the page names it or starts there. */
   folders: string[];
+}
+
+/** The files and folders outside the project that `words` name by their absolute paths. */
+export function findOutsidePaths(words: Set<string>, survey: Survey): string[] {
+  const paths = [...words]
+    .filter((word) => /^\/[^/]/.test(word) && !word.includes(ROOT))
+    // A glob stands for its folder.
+    .map((word) => resolve(word.replace(/\/[^/]*[*?].*/, '/')))
+    .filter((path) => !isVolatile(path) && !isInside(path, survey.project.root));
+  return [...new Set(paths)].filter((path) => {
+    const stats = survey.once(`stat:${path}`, () => statOf(path));
+    return stats?.isFile() || (stats?.isDirectory() && !isSharedFolder(path, survey));
+  });
 }
 
 /** What the page's words name in the project: after `$PROJECT_ROOT`, in `cwd`, or in a folder that they name. */
 export function findNamedPaths(words: Set<string>, cwd: string | undefined, survey: Survey): NamedPaths {
-  const { root, generatedFolders } = survey.project;
+  const { root, repository } = survey.project;
   const patterns = new Set<string>();
   const bases = new Set(cwd === undefined ? [] : [resolve(root, cwd)]);
   const consider = (base: string, word: string): void => {
     const path = join(base, word).replace(/(?<=.)\/$/, '');
-    if (!isInside(path, survey.repository)) return;
+    if (!isInside(path, repository)) return;
     const stats = statOf(path);
     if (stats?.isDirectory()) {
       if (bases.size < MOST_BASES) bases.add(path);
@@ -46,14 +61,7 @@ export function findNamedPaths(words: Set<string>, cwd: string | undefined, surv
     }
   }
 
-  // The root's own listing changes with the first build.
-  const folders = [...bases].filter(
-    (folder) =>
-      !isInside(root, folder) &&
-      !folder.includes('/node_modules') &&
-      !generatedFolders.some((own) => isInside(folder, own)),
-  );
-  return { patterns: [...patterns], folders };
+  return { patterns: [...patterns], folders: [...bases] };
 }
 
 /** `docs/*.md`, but not a bare `*`, which in most commands is not about the project at all. */

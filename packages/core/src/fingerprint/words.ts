@@ -10,6 +10,8 @@ const COMMENT_LINE = /^[ \t]*#(?!!).*/gm;
 const BARE_WORD = /[^\s"'`;|&<>()=,:\\]+/g;
 const SHELL_WORD = /(?:"[^"\n]*"|'[^'\n]*'|\\.|[^\s"'`;|&<>()=\\])+/g;
 const ROOT_VARIABLE = /\$PROJECT_ROOT\b|\$\{PROJECT_ROOT\b[^}]*\}/g;
+const WRITE =
+  /(?:>[>|]?|\btee +(?:-a +)?)[ \t]*(?:"\/[^"\n]*"|'\/[^'\n]*'|\/[^\s;|&)]*|"?\$\{?(\w+)\}?"?(?![\w/]))/g;
 const LONGEST_PATH = 1024;
 
 export function findWords(texts: string[], roots: string[]): Set<string> {
@@ -24,6 +26,21 @@ export function findWords(texts: string[], roots: string[]): Set<string> {
     if (word.length < LONGEST_PATH) words.add(word.replace(/\\(.)|["']/g, '$1'));
   }
   return words;
+}
+
+/** Without the files outside the project that are only written, such as a log, be it through a variable. */
+export function withoutWrites(text: string): string {
+  const variables = new Set<string>();
+  let rest = text.replace(WRITE, (written, name) => {
+    if (name === 'PROJECT_ROOT') return written;
+    if (name) variables.add(name);
+    return ' ';
+  });
+  for (const name of variables) {
+    if (!new RegExp(`\\$\\{?${name}\\b`).test(rest))
+      rest = rest.replace(new RegExp(`\\b${name}=.*`, 'g'), (line) => line.replace(/^\S*/, ''));
+  }
+  return rest;
 }
 
 export function mentionsRoot(words: Set<string>): boolean {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 // A timer set for longer than this fires at once.
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
@@ -12,8 +12,8 @@ export function parseRegexLiteral(text: string): RegExp | undefined {
 }
 
 function toMilliseconds(value: string | number): number {
-  const [, amount, unit = 's'] = /^(\d+(?:\.\d+)?|\.\d+)(ms|s|m|h)?$/.exec(String(value)) ?? [];
-  return Math.min(Math.ceil(Number(amount) * (MS_PER_UNIT[unit] ?? 0)), LONGEST_TIMEOUT_MS);
+  const [, amount, unit = 's'] = /^(\d+(?:\.\d+)?|\.\d+)(ms|s|m|h|d)?$/.exec(String(value)) ?? [];
+  return Math.ceil(Number(amount) * (MS_PER_UNIT[unit] ?? 0));
 }
 
 function listOf<Item extends z.ZodType>(item: Item) {
@@ -33,6 +33,13 @@ const text = z.string().refine((value) => value !== '' && !value.includes('\0'))
 const texts = listOf(text);
 const flag = z.boolean().describe('true or false');
 const count = z.int().positive().describe('a whole number above 0');
+const duration = z
+  .union([z.string(), z.number()])
+  .transform(toMilliseconds)
+  .refine((ms) => ms > 0);
+const timeLimit = duration
+  .transform((ms) => Math.min(ms, LONGEST_TIMEOUT_MS))
+  .describe('a time above 0, such as 500ms, 30s or 2m');
 const pattern = z.union([text, z.instanceof(RegExp)]);
 const patterns = listOf(pattern).describe('"some text" or a /regex/');
 
@@ -42,11 +49,7 @@ const everyLevel = {
   /** Fail on a hidden failure (an earlier command or a pipeline stage), instead of warning. @default false */
   strict: flag,
   /** How long one block may take: `'500ms'`, `'30s'`, `'2m'`, or a number of seconds. @default '60s' */
-  timeout: z
-    .union([z.string(), z.number()])
-    .transform(toMilliseconds)
-    .refine((ms) => ms > 0)
-    .describe('a time above 0, such as 500ms, 30s or 2m'),
+  timeout: timeLimit,
   /** Show each command behind a `$` prompt, with its own output under it. @default false */
   transcript: flag,
   /** Longer output shows only its head and tail. @default 200 */
@@ -95,6 +98,8 @@ const siteAndPage = {
   serial: flag,
   /** In `astro dev`, keep a shell ready just before the block being edited. @default true */
   resume: flag,
+  /** Run again once results are this old: `'12h'`, `'7d'`, or `false`. By default a day, for a page that uses the network. */
+  maxAge: z.union([z.literal(false), duration]).describe('a time above 0, such as 12h or 7d, or false'),
 };
 
 const siteFields = {

@@ -16,6 +16,7 @@ export function mergeSettings(site: SiteOptions, page: PageOptions): PageSetting
     columns: page.columns ?? site.columns ?? 80,
     serial: page.serial ?? site.serial,
     resume: page.resume ?? site.resume,
+    maxAge: page.maxAge ?? site.maxAge,
     // The site's `cache` is a mode, which the project holds.
     cache: page.cache,
     env: { ...site.env, ...page.env },

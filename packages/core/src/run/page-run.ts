@@ -125,7 +125,7 @@ export class PageRun {
       const starting = { ...block, settings: { ...block.settings, timeout: SHELL_START_MS } };
       const started = await this.#guarded(plan, starting, signal, (guard) => {
         this.#scope ??= new Scope();
-        this.#workspace ??= createWorkspace(this.#scope, this.#project, plan.settings);
+        this.#workspace ??= createWorkspace(this.#scope, this.#project, plan);
         return startShell(plan.settings, this.#workspace, guard);
       });
       if (!('shell' in started)) return started;

@@ -1,8 +1,11 @@
+import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join, resolve } from 'node:path';
 import { TERMINAL_ROWS } from '#shell';
+import { ancestorsOf } from '../files.js';
 import type { PageSettings } from '../plan/types.js';
 import type { Project } from '../project.js';
-import { versionManagerVariables } from './version-managers.js';
+import { binFolders, GLOBAL_PREFIX } from './npm.js';
+import { readPins, versionManagerVariables } from './version-managers.js';
 
 export type Variables = Record<string, string>;
 
@@ -22,21 +25,39 @@ export function passedVariables({ passEnv }: PageSettings): Variables {
   );
 }
 
-/** The folders of the page's `PATH`. */
-export function searchPath(project: Project, settings: PageSettings): string[] {
+/**
+ * The folders of the page's `PATH`.
+ *
+ * @param added Folders to search before the machine's.
+ */
+export function searchPath(project: Project, settings: PageSettings, added: string[] = []): string[] {
   // A relative entry would mean another folder once the page has left the project.
   const outer = (settings.env.PATH ?? process.env.PATH ?? '/usr/bin:/bin')
     .split(delimiter)
     .filter(isAbsolute);
   const own = settings.path.map((folder) => resolve(project.root, folder));
-  return [...new Set([...own, join(project.root, 'node_modules/.bin'), ...outer])];
+  const [nearest = '', ...workspace] = binFolders(project.root);
+  return [...new Set([...own, nearest, ...added, ...outer, ...workspace])];
+}
+
+/** The pins to set as variables: none that would outrank a file which the manager can find by itself. */
+function pinsFor(
+  { root }: Project,
+  { cwd }: PageSettings,
+  choosesVersions: boolean,
+  manager: 'asdf' | 'mise',
+): Map<string, string> {
+  if (cwd === undefined) return readPins(choosesVersions ? [] : [...ancestorsOf(root), homedir()], manager);
+  const found = readPins(ancestorsOf(resolve(root, cwd)), manager);
+  return new Map([...readPins([homedir()], manager)].filter(([tool]) => !found.has(tool)));
 }
 
 /** The page's whole environment. It is built, not inherited, so that a page does the same everywhere. */
 export function buildEnvironment(
   project: Project,
   settings: PageSettings,
-  paths: { home: string; temporary: string; bash: string },
+  paths: { folder: string; home: string; temporary: string; bash: string },
+  choosesVersions: boolean,
 ): Variables {
   return {
     HOME: paths.home,
@@ -57,10 +78,16 @@ export function buildEnvironment(
     PYTHONUNBUFFERED: '1',
     npm_config_update_notifier: 'false',
     ...pickVariables((name) => NETWORK_SETTINGS.test(name)),
-    ...versionManagerVariables(project.root),
+    ...versionManagerVariables(project.root, (manager) =>
+      pinsFor(project, settings, choosesVersions, manager),
+    ),
     ...passedVariables(settings),
     ...settings.env,
     PROJECT_ROOT: project.root,
-    PATH: searchPath(project, settings).join(delimiter),
+    PATH: searchPath(
+      project,
+      settings,
+      [GLOBAL_PREFIX, ''].map((prefix) => join(paths.folder, prefix, 'bin')),
+    ).join(delimiter),
   };
 }

@@ -1,14 +1,17 @@
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, delimiter, join, resolve } from 'node:path';
 import type { Scope } from '#shell';
-import type { PageSettings } from '../plan/types.js';
+import type { Plan } from '../plan/types.js';
 import type { Project } from '../project.js';
 import { Display } from '../text/display.js';
 import { userRule } from '../text/rewrite.js';
-import { buildEnvironment, type Variables } from './environment.js';
-import { bypassPagers } from './pagers.js';
+import { buildEnvironment, searchPath, type Variables } from './environment.js';
+import { npmStandIns } from './npm.js';
+import { pagerStandIns } from './pagers.js';
 import { findBash } from './programs.js';
 import { pathRules, secretRules } from './rules.js';
+import { installStandIns, writeScripts } from './stand-ins.js';
+import { CHOOSES_VERSIONS, copyPins } from './version-managers.js';
 
 /** Everything that a page's shells share. */
 export interface Workspace {
@@ -23,7 +26,7 @@ export interface Workspace {
   display: Display;
 }
 
-export function createWorkspace(scope: Scope, project: Project, settings: PageSettings): Workspace {
+export function createWorkspace(scope: Scope, project: Project, { settings, blocks }: Plan): Workspace {
   const bash = findBash(project);
   const home = join(scope.folder, 'home/user');
   const temporary = join(scope.folder, 'tmp');
@@ -41,8 +44,26 @@ export function createWorkspace(scope: Scope, project: Project, settings: PageSe
   if (!statSync(start).isDirectory())
     throw new Error(`\`cwd\` is "${settings.cwd}", which is a file. Name a folder.`);
 
-  const env = buildEnvironment(project, settings, { home, temporary, bash });
-  if (settings.tty) env.PATH = bypassPagers(env.PATH ?? '', join(scope.folder, 'bin'), bash);
+  const texts = [
+    ...settings.setup,
+    ...blocks.flatMap(({ script, settings: { save = '' } }) => [script, save]),
+  ];
+  const choosesVersions = settings.files.length > 0 || texts.some((text) => CHOOSES_VERSIONS.test(text));
+  const env = buildEnvironment(
+    project,
+    settings,
+    { folder: scope.folder, home, temporary, bash },
+    choosesVersions,
+  );
+  copyPins(project.root, scope.folder, env);
+  const path = searchPath(project, settings).join(delimiter);
+  installStandIns(npmStandIns(project.root, path), scope);
+  if (settings.tty) {
+    // Ahead of `path` too, since a pager waits wherever it comes from.
+    const folder = join(scope.folder, 'usr/bin');
+    writeScripts(pagerStandIns(path, bash), folder);
+    env.PATH = folder + delimiter + env.PATH;
+  }
   const standIns = pathRules([
     [join(scope.folder, 'home'), '/home'],
     [temporary, '/tmp'],
@@ -56,7 +77,7 @@ export function createWorkspace(scope: Scope, project: Project, settings: PageSe
 
 function locate(project: Project, option: string, path: string): string {
   try {
-    return realpathSync(resolve(project.root, path));
+    return realpathSync.native(resolve(project.root, path));
   } catch {
     throw new Error(
       `\`${option}\` names "${path}", which does not exist. Give a path from the project root.`,
@@ -72,7 +93,7 @@ function copy(source: string, target: string, skipped: string[], ancestors: stri
     chmodSync(target, stats.mode & 0o111 ? 0o755 : 0o644);
   }
   if (!stats?.isDirectory()) return;
-  const folder = realpathSync(source);
+  const folder = realpathSync.native(source);
   if (ancestors.includes(folder) || (ancestors.length > 0 && skipped.includes(folder))) return;
   mkdirSync(target, { recursive: true });
   for (const name of readdirSync(folder))

@@ -1,0 +1,52 @@
+import { readdirSync } from 'node:fs';
+import { afterEach, expect, test, vi } from 'vitest';
+import { onPath } from '../../helpers/freshness.js';
+import { createProject, fence } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
+
+afterEach(() => vi.unstubAllEnvs());
+
+const env = { npm_config_offline: 'true' };
+const says = (word) => `#!/bin/sh\necho ${word} "$@"\n`;
+
+test("npx runs the project's programs, then the machine's, and a version is still asked for", async () => {
+  const project = createProject({
+    '../package.json': '{ "workspaces": ["project"] }',
+    '../node_modules/.bin/abx-shared': says('workspace'),
+    '../global/lib/node_modules/x': '',
+    '../global/bin/abx-global': says('global'),
+    '../global/bin/abx-own': says('published'),
+    'package.json': '{ "name": "@abx/own-package", "bin": { "abx-own": "cli.js" } }',
+    'cli.js': 'console.log("own", ...process.argv.slice(2))',
+    'node_modules/.bin/abx-tool': says('installed'),
+  });
+  onPath('global/bin')(project);
+  const commands = [
+    'npx abx-tool -a',
+    'npm exec abx-shared -- -b',
+    'npx -y abx-own c',
+    'npx @abx/own-package d',
+    'npx abx-global e',
+  ];
+  const { outputs } = await render(fence(commands.join('\n')) + fence('npx abx-tool@2', 'exit=1'), {
+    project,
+    env,
+  });
+  expect(outputs[0]).toBe('installed -a\nworkspace -b\nown c\nown d\nglobal e\n');
+  expect(outputs[1]).toContain('ENOTCACHED');
+});
+
+test('npm install -g is for the page alone, whose copy then comes first', async () => {
+  const project = createProject({
+    'package.json': '{ "name": "abx-tool", "bin": "cli" }',
+    cli: says('project'),
+  });
+  const page =
+    fence('{ "name": "abx-tool", "version": "1.0.0", "bin": "cli" }', 'save=p/package.json', 'json') +
+    fence(says('page'), 'save=p/cli') +
+    fence('npm install -g ./p >/dev/null\nabx-tool\nnpx abx-tool\ncommand -v abx-tool\nls -A');
+  const { outputs } = await render(page, { project, env, cacheDir: '../results' });
+  expect(outputs[2]).toBe('page\npage\n/usr/local/bin/abx-tool\n.npm\np\n');
+  expect((await render(fence('command -v abx-tool', 'exit=1'))).error).toBeUndefined();
+  expect(readdirSync(project.path('node_modules'))).toEqual(['.cache']);
+});
