@@ -1,8 +1,11 @@
-export type { Fault } from './command.js';
+export type { Fault } from './faults/command.js';
+export { readsStatus } from './faults/steps.js';
+export { settle } from './io/late-output.js';
 export { TERMINAL_ROWS } from './io/terminal.js';
-export type { Job } from './job.js';
-export { settle } from './late-output.js';
-export { type CommandResult, type Ending, Shell } from './shell.js';
-export { extractPrompted, hasPrompt, startsWithPrompt } from './syntax/prompts.js';
-export { readsStatus } from './syntax/steps.js';
-export { Scope } from './terminate/scope.js';
+export type { Job } from './jobs/job.js';
+export type { Keyboard } from './keyboard/keyboard.js';
+export { Scope } from './scope.js';
+export { type CommandResult, type Ending, type RunOptions, Shell } from './shell.js';
+export type { ShellState } from './state/state.js';
+export { countLines, splitCommands } from './syntax/split.js';
+export { system } from './system.js';

@@ -1,16 +1,22 @@
 import { writeFileSync } from 'node:fs';
-import { type Fault, runCommand } from './command.js';
-import { Output } from './io/output.js';
-import { Job } from './job.js';
-import { flushFilters, settle, startsFilter } from './late-output.js';
+import { type Fault, runCommand } from './faults/command.js';
+import { findMissing, missingFault } from './faults/not-found.js';
+import { readsStatus } from './faults/steps.js';
+import { flushFilters, settle, startsFilter } from './io/late-output.js';
+import type { Output } from './io/output.js';
+import { Job } from './jobs/job.js';
+import { Keyboard } from './keyboard/keyboard.js';
 import { LAUNCHER_LOST } from './launcher/launcher.js';
-import { BashProcess, type Reply, type ShellOptions } from './process.js';
-import { attachStdin, detachStdin, startJob } from './protocol.js';
-import { Session } from './session.js';
+import { BashProcess, type Reply, type ShellOptions } from './protocol/process.js';
+import { Session } from './protocol/session.js';
+import { attachStdin, detachStdin } from './protocol/snippets.js';
+import { createTidier } from './protocol/tidy.js';
+import { describeState, type ShellState } from './state/state.js';
 import { findSyntaxAliases, mayDefineAliases, usesAnyAlias } from './syntax/aliases.js';
 import { type Command, countLines, splitCommands } from './syntax/split.js';
 import { findUnfinished } from './syntax/unfinished.js';
 import { brandOf } from './terminate/brand.js';
+import { stopShell } from './terminate/stop-shell.js';
 
 export interface CommandResult {
   /** How many lines of the source it takes, with the comments above it. */
@@ -42,6 +48,12 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** Called with output as it arrives, before `tidy`. */
   onOutput?: (text: string) => void;
+  /** Run the commands on this terminal. */
+  keyboard?: Keyboard;
+  /** Called before each command, with the lines of the source that it takes, counted from 0. */
+  onCommand?: (from: number, to: number) => void;
+  /** Leave `$?` as it was. */
+  keepsStatus?: boolean;
 }
 
 const STALLED =
@@ -49,28 +61,49 @@ const STALLED =
 
 /** A live bash that runs one piece of source after another, as if together they were one script. */
 export class Shell {
+  /** Take the runner's own text out of raw output, and word bash's messages as they are at a prompt. */
+  readonly tidy: (text: string) => string;
   readonly #options: ShellOptions;
   readonly #process: BashProcess;
   readonly #session: Session;
+  #sources: string[] = [];
   #syntaxAliases = new Set<string>();
   #hasFilter = false;
+  #printsCommands = false;
+  #keyboard: Keyboard | undefined;
 
   private constructor(options: ShellOptions, process: BashProcess) {
     this.#options = options;
     this.#process = process;
     this.#session = new Session(process, brandOf(options.scope.folder));
+    this.tidy = createTidier(this.#session.protocol);
   }
 
-  static async start(options: ShellOptions, signal?: AbortSignal): Promise<Shell> {
+  /** @param state Go on from where another shell was. */
+  static async start(options: ShellOptions, signal?: AbortSignal, state?: ShellState): Promise<Shell> {
     const shell = new Shell(options, await BashProcess.start(options));
-    const reply = await shell.#watching({ signal }, () => shell.#session.begin(options.cwd));
-    const output = shell.#takeOutput().trim();
+    const session = shell.#session;
+    const reply = await shell.#watching({ signal }, async () => {
+      const begun = await session.begin(options.cwd);
+      if (!state || begun.type !== 'mark') return begun;
+      shell.#sources = [...state.sources];
+      session.status = state.status;
+      return session.source(state.script);
+    });
+    const output = shell.tidy(shell.#process.output.take()).trim();
     if (reply.type === 'mark') return shell;
     throw new Error(`${options.bash} did not start as bash does${output && `: ${output}`}`);
   }
 
-  /** Take the runner's own text out of raw output, and word bash's messages as they are at a prompt. */
-  readonly tidy = (text: string): string => this.#session.protocol.tidy(text);
+  /** Whether any source so far matches. */
+  hasSeen(pattern: RegExp): boolean {
+    return this.#sources.some((source) => pattern.test(source));
+  }
+
+  /** The commands that some raw output of this shell or its jobs says were not found, placed in `source`. */
+  findMissing(raw: string, source: string): Fault[] {
+    return findMissing(raw, [...this.#sources, source]).map((name) => missingFault(name, source, 0, false));
+  }
 
   run(source: string, options: RunOptions = {}): Promise<RunResult> {
     return this.#watching(options, async () => {
@@ -81,11 +114,14 @@ export class Shell {
         const whole = { lines: countLines(text), output: '', exitCode: null };
         return { commands: [whole], faults: [], exitCode: null, ending: { type: 'unfinished', cause } };
       }
-      if (options.stdin === undefined) return this.#runCommands(text, commands, options.signal);
-
-      await this.#session.source(attachStdin(this.#writeInput(options.stdin)));
-      const result = await this.#runCommands(text, commands, options.signal);
-      if (result.ending.type === 'finished') await this.#session.source(detachStdin());
+      this.#sources.push(text);
+      this.#printsCommands ||= text.includes('BASH_COMMAND');
+      const { stdin } = options;
+      const { status } = this.#session;
+      if (stdin !== undefined) await this.#session.source(attachStdin(this.#writeInput(stdin)));
+      const result = await this.#runCommands(text, commands, options);
+      if (stdin !== undefined && result.ending.type === 'finished') await this.#session.source(detachStdin());
+      if (options.keepsStatus) this.#session.status = status;
       return result;
     });
   }
@@ -95,14 +131,25 @@ export class Shell {
     const cause = await this.#findUnfinished(`${source}\n`, splitCommands(`${source}\n`));
     if (cause) return cause;
     const { scope, terminalColumns } = this.#options;
-    const output = scope.own(await Output.open(scope, terminalColumns));
     const input = stdin === undefined ? '/dev/null' : this.#writeInput(stdin);
-    const status = scope.newPath();
-    const code = startJob(source, { input, output: output.path, status });
-    const reply = await this.#watching({ signal }, () => this.#session.aside(code));
-    output.release();
-    if (reply.type !== 'mark') throw new Error('The shell ended before it could start this block.');
-    return new Job(output, status, this.tidy);
+    return this.#watching({ signal }, () =>
+      Job.start(source, { scope, session: this.#session, terminalColumns, input }),
+    );
+  }
+
+  async attachKeyboard(columns: number, signal?: AbortSignal): Promise<Keyboard> {
+    const { scope } = this.#options;
+    this.#keyboard = await this.#watching({ signal }, () =>
+      Keyboard.attach(scope, this.#session, columns, this.#keyboard),
+    );
+    return this.#keyboard;
+  }
+
+  async describeState(signal?: AbortSignal): Promise<ShellState> {
+    const script = await this.#watching({ signal }, () =>
+      describeState(this.#session, Object.keys(this.#options.env)),
+    );
+    return { script, status: this.#session.status, sources: this.#sources };
   }
 
   /** The physical path of the current folder, or nothing if it is gone. */
@@ -112,24 +159,35 @@ export class Shell {
   }
 
   /** End the script. Gives what an EXIT trap or a filter still printed, and the code a trap changed it to. */
-  end(options: RunOptions = {}): Promise<{ output: string; trapExitCode?: number; ending: Ending }> {
+  end(
+    options: RunOptions = {},
+  ): Promise<{ output: string; faults: Fault[]; trapExitCode?: number; ending: Ending }> {
     return this.#watching(options, async () => {
-      const jobs = this.#hasFilter ? await this.#session.listJobs() : [];
+      const jobs = this.#hasFilter ? await this.#session.askItself('\\builtin jobs -p') : '';
       const reply = await this.#session.end();
-      if (reply.type === 'exit') await this.#collectLateOutput(jobs);
-      const output = this.#takeOutput();
-      const ending = this.#endingFor(reply, options.signal);
-      const changed = reply.type === 'exit' && reply.code !== this.#session.lastCode;
+      if (reply.type === 'exit') await this.#collectLateOutput((jobs.match(/\d+/g) ?? []).map(Number));
+      const raw = this.#process.output.take();
+      const ending = this.#endingFor(reply, options);
+      const changed = reply.type === 'exit' && reply.code !== this.#session.status.code;
       return {
-        output: output + this.#process.output.reset(),
+        output: this.tidy(raw) + this.#process.output.reset(),
+        faults: this.findMissing(raw, this.#sources.at(-1) ?? ''),
         ending,
         ...(changed && { trapExitCode: reply.code }),
       };
     });
   }
 
-  async #runCommands(source: string, commands: Command[], signal?: AbortSignal): Promise<RunResult> {
+  /** End a shell that takes no more source. Returns whether its EXIT trap finished before `signal` fired. */
+  stop(signal: AbortSignal): Promise<boolean> {
+    const stopping = stopShell(this.#process, this.#options.scope.processes(), signal);
+    this.#process.abandon();
+    return stopping;
+  }
+
+  async #runCommands(source: string, commands: Command[], options: RunOptions): Promise<RunResult> {
     const result: RunResult = { commands: [], faults: [], exitCode: 0, ending: { type: 'finished' } };
+    const outputs = this.#outputsOf(options);
     let line = 0;
     for (const [index, split] of commands.entries()) {
       // The parser split this without knowing the alias, so bash gets the rest in one piece.
@@ -142,15 +200,32 @@ export class Shell {
       if (result.ending.type === 'finished') {
         const next = merges ? undefined : commands[index + 1];
         const following = next ? source.slice(next.start, next.end) : '';
-        const surroundings = { source, line, following, isLast: !next };
-        const { reply, faults } = await runCommand(this.#session, command, surroundings);
+        options.onCommand?.(line, line + entry.lines);
+        const { reply, faults } = await runCommand(this.#session, command, {
+          source,
+          line,
+          following,
+          isLast: !next,
+          entersSubshells: !this.#printsCommands,
+          terminal: options.keyboard?.screen.path,
+        });
         await this.#afterCommand(text, reply);
-        entry.output = this.#takeOutput();
+        const raw = outputs.map((output) => output.take()).join('');
+        entry.output = this.tidy(raw);
         entry.exitCode = exitCodeOf(command, reply);
         result.exitCode = entry.exitCode;
-        result.ending = this.#endingFor(reply, signal);
-        result.faults.push(...faults);
-        if (!next || result.ending.type !== 'finished') entry.output += this.#process.output.reset();
+        result.ending = this.#endingFor(reply, options);
+        const missing = findMissing(raw, this.#sources).map((name) =>
+          missingFault(
+            name,
+            source,
+            line,
+            readsStatus(following) || faults.some(({ checked, exitCode }) => checked && exitCode === 127),
+          ),
+        );
+        result.faults.push(...faults, ...missing);
+        if (!next || result.ending.type !== 'finished')
+          for (const output of outputs) entry.output += output.reset();
       }
       line += entry.lines;
       if (merges) break;
@@ -165,7 +240,8 @@ export class Shell {
     if (reply.type !== 'mark') return;
     if (mayDefineAliases(text))
       this.#syntaxAliases = findSyntaxAliases((await this.#session.ask('alias -p')) ?? '');
-    if (this.#hasFilter) await settle(this.#options.scope);
+    // Nothing waits for `<( )`, so its complaint could come after the mark.
+    if (this.#hasFilter || text.includes('<(')) await settle(this.#options.scope);
   }
 
   async #collectLateOutput(jobs: number[] = []): Promise<void> {
@@ -176,10 +252,10 @@ export class Shell {
     if (this.#hasFilter) await flushFilters(this.#options.scope, output, jobs);
   }
 
-  #endingFor(reply: Reply, signal: AbortSignal | undefined): Ending {
+  #endingFor(reply: Reply, options: RunOptions): Ending {
     if (this.#process.isLost) throw new Error(LAUNCHER_LOST);
-    if (this.#process.output.overflowed) return { type: 'too-much-output' };
-    if (reply.type === 'interrupted' || signal?.aborted) return { type: 'aborted' };
+    if (this.#outputsOf(options).some(({ overflowed }) => overflowed)) return { type: 'too-much-output' };
+    if (reply.type === 'interrupted' || options.signal?.aborted) return { type: 'aborted' };
     if (reply.type === 'stalled') return { type: 'unfinished', cause: STALLED };
     return { type: reply.type === 'exit' ? 'shell-exited' : 'finished' };
   }
@@ -195,25 +271,28 @@ export class Shell {
     return findUnfinished(rest, this.#options.bash);
   }
 
-  async #watching<Result>({ signal, onOutput }: RunOptions, work: () => Promise<Result>): Promise<Result> {
-    const { output } = this.#process;
+  async #watching<Result>(options: RunOptions, work: () => Promise<Result>): Promise<Result> {
+    const { signal, onOutput } = options;
+    const outputs = this.#outputsOf(options);
     const interrupt = (): void => this.#process.interrupt();
-    output.listener = (text) => {
-      onOutput?.(text);
-      if (output.overflowed) interrupt();
-    };
-    if (signal?.aborted || output.overflowed) interrupt();
+    for (const output of outputs) {
+      output.listener = (text) => {
+        onOutput?.(text);
+        if (output.overflowed) interrupt();
+      };
+      if (signal?.aborted || output.overflowed) interrupt();
+    }
     signal?.addEventListener('abort', interrupt);
     try {
       return await work();
     } finally {
       signal?.removeEventListener('abort', interrupt);
-      output.listener = undefined;
+      for (const output of outputs) output.listener = undefined;
     }
   }
 
-  #takeOutput(): string {
-    return this.tidy(this.#process.output.take());
+  #outputsOf({ keyboard }: RunOptions): Output[] {
+    return keyboard ? [this.#process.output, keyboard.screen] : [this.#process.output];
   }
 
   #writeInput(text: string): string {

@@ -1,6 +1,7 @@
-import { closeSync, constants, openSync } from 'node:fs';
+import { closeSync, constants, openSync, writeSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
-import type { Scope } from '../terminate/scope.js';
+import type { Scope } from '../scope.js';
+import { system } from '../system.js';
 import { Reader } from './reader.js';
 import { openTerminal } from './terminal.js';
 
@@ -14,6 +15,7 @@ export class Output {
   /** Keeps the reader from seeing the end before a process has opened `path`. */
   readonly #writer: number;
   readonly #reader: Reader;
+  readonly #readFd: number;
   readonly #decoder = new StringDecoder('utf8');
   #released = false;
   #text = '';
@@ -22,7 +24,9 @@ export class Output {
   private constructor(path: string, readFd: number, isTerminal: boolean) {
     this.path = path;
     this.#writer = openSync(path, constants.O_WRONLY | constants.O_NOCTTY);
-    this.#reader = new Reader(readFd, (bytes) => this.#receive(bytes), isTerminal);
+    this.#readFd = readFd;
+    const wake = isTerminal ? 'terminal' : system.wakesReaders ? 'pipe' : 'timer';
+    this.#reader = new Reader(readFd, (bytes) => this.#receive(bytes), wake);
   }
 
   /** @param columns Makes it a terminal of this width. */
@@ -46,6 +50,16 @@ export class Output {
   release(): void {
     if (!this.#released) closeSync(this.#writer);
     this.#released = true;
+  }
+
+  /** For a terminal: press keys. Returns how many bytes it had room for. */
+  type(bytes: Buffer): number {
+    try {
+      return writeSync(this.#readFd, bytes);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return 0;
+      throw error;
+    }
   }
 
   /** Read what has been written so far. Returns whether the last writer has gone. */

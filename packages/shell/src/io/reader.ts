@@ -1,4 +1,4 @@
-import { readSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { type OnReadOpts, Socket, type SocketConstructorOpts } from 'node:net';
 import { ReadStream } from 'node:tty';
 
@@ -6,17 +6,27 @@ import { ReadStream } from 'node:tty';
 const MOST_BUFFERED = 1024 * 1024;
 // Shared by all readers: each passes its bytes on before it returns.
 const buffer = Buffer.allocUnsafe(64 * 1024);
+const POLL_MS = 2;
+
+/** How a reader learns that there is something to read. */
+export type Wake = 'pipe' | 'terminal' | 'timer';
 
 /** Reads a non-blocking descriptor as data arrives, and on demand. Owns the descriptor. */
 export class Reader {
   readonly #fd: number;
-  readonly #stream: Socket;
+  readonly #stream: Socket | undefined;
+  #timer: NodeJS.Timeout | undefined;
   readonly #onData: (bytes: Buffer) => void;
 
   /** @param onData Must use or copy the bytes before it returns. */
-  constructor(fd: number, onData: (bytes: Buffer) => void, isTerminal = false) {
+  constructor(fd: number, onData: (bytes: Buffer) => void, wake: Wake) {
     this.#fd = fd;
     this.#onData = onData;
+    // Bun's sockets cannot take over a descriptor.
+    if (wake === 'timer' || process.versions.bun) {
+      this.#timer = setInterval(() => this.drain(), POLL_MS);
+      return;
+    }
     // `onread` bypasses the stream's own buffer, which would put `drain` out of order.
     const options: SocketConstructorOpts & { onread: OnReadOpts } = {
       onread: {
@@ -27,9 +37,10 @@ export class Reader {
         },
       },
     };
-    this.#stream = isTerminal
-      ? new ReadStream(fd, options)
-      : new Socket({ ...options, fd, readable: true, writable: false });
+    this.#stream =
+      wake === 'terminal'
+        ? new ReadStream(fd, options)
+        : new Socket({ ...options, fd, readable: true, writable: false });
     // A terminal reports its end as an error.
     this.#stream.on('error', () => {}).resume();
   }
@@ -37,7 +48,7 @@ export class Reader {
   /** Pass on everything written so far. Returns whether the last writer has gone. */
   drain(): boolean {
     for (let total = 0; total <= MOST_BUFFERED; ) {
-      if (this.#stream.destroyed) return true;
+      if (this.#stream?.destroyed ?? !this.#timer) return true;
       const length = readAvailable(this.#fd, buffer);
       if (length === undefined) return false;
       if (length === 0) return true;
@@ -48,7 +59,10 @@ export class Reader {
   }
 
   close(): void {
-    this.#stream.destroy();
+    this.#stream?.destroy();
+    if (this.#timer) closeSync(this.#fd);
+    clearInterval(this.#timer);
+    this.#timer = undefined;
   }
 }
 

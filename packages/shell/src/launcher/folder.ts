@@ -1,14 +1,14 @@
 import { existsSync, mkdtempSync, readdirSync, realpathSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { system } from '../system.js';
 
 export function createFolder(): string {
   try {
-    return realpathSync(mkdtempSync(join(tmpdir(), 'bash-exec-')));
+    return realpathSync.native(mkdtempSync(join(system.temporaryFolder(), 'bash-exec-')));
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
     throw new Error(
-      `Cannot make a scratch folder in ${tmpdir()} (${code}). Free some space, or set TMPDIR to a writable folder.`,
+      `Cannot make a scratch folder in ${system.temporaryFolder()} (${code}). Free some space, or set TMPDIR to a writable folder.`,
       { cause },
     );
   }

@@ -36,14 +36,15 @@ export class Launcher {
       // NODE_OPTIONS could pause it for a debugger. Only a resolver's hook, as Yarn's is, is needed.
       env: {
         PATH: `/usr/bin:/bin:${process.env.PATH}`,
+        BASH_EXEC_SYSTEM: process.env.BASH_EXEC_SYSTEM,
         NODE_OPTIONS: process.versions.pnp && process.env.NODE_OPTIONS,
       },
       detached: true,
     });
     this.#child.on('message', (answer: Answer) => this.#receive(answer));
     this.#child.on('error', () => this.#lose()).on('exit', () => this.#lose());
-    this.#child.unref();
-    this.#child.channel?.unref();
+
+    this.#keepAlive(false);
     process.once('exit', () => this.#removeIfUnused());
   }
 
@@ -58,6 +59,11 @@ export class Launcher {
     const id = this.#count++;
     this.#exitListeners.set(id, onExit);
     return (await this.#ask(id, { type: 'launch', launch })) as number;
+  }
+
+  /** Have a process group stopped with its scope, if this process dies. */
+  async adopt(group: number, scope: string): Promise<void> {
+    await this.#ask(this.#count++, { type: 'adopt', group, scope });
   }
 
   /** Node cannot make a named pipe, and its own pipes are sockets, which `>/dev/stderr` cannot open. */
@@ -91,7 +97,7 @@ export class Launcher {
   #ask(id: number, task: Task): Promise<number | undefined> {
     return new Promise((resolve, reject) => {
       this.#pending.set(id, { resolve, reject });
-      this.#child.channel?.ref();
+      this.#keepAlive(true);
       if (this.#isLost) this.#lose();
       else this.#child.send({ id, ...task });
     });
@@ -104,7 +110,12 @@ export class Launcher {
     else this.#pending.get(id)?.reject(new Error(answer.message));
     if (answer.type !== 'done') this.#exitListeners.delete(id);
     this.#pending.delete(id);
-    if (this.#pending.size === 0) this.#child.channel?.unref();
+    if (this.#pending.size === 0) this.#keepAlive(false);
+  }
+
+  /** Bun's channel cannot be told this, so the child is told too. */
+  #keepAlive(isWaiting: boolean): void {
+    for (const handle of [this.#child, this.#child.channel]) handle?.[isWaiting ? 'ref' : 'unref']?.();
   }
 
   #lose(): void {

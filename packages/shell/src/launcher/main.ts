@@ -15,6 +15,12 @@ function answer(message: Answer): void {
   process.send?.(message, () => {});
 }
 
+function adopt(id: number, scope: string): Family['sessions'][number] {
+  const session = { id, leaderEnded: false };
+  sessionsByScope.set(scope, [...(sessionsByScope.get(scope) ?? []), session]);
+  return session;
+}
+
 async function start(id: number, { program, args, cwd, env, output, scope }: Launch): Promise<number> {
   // Opening a pipe that has no reader would wait for ever, and the reader may have died with the build.
   const reader = openSync(output, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
@@ -32,8 +38,7 @@ async function start(id: number, { program, args, cwd, env, output, scope }: Lau
   });
   closeSync(fd);
   if (subprocess.pid === undefined) throw new Error((await subprocess).originalMessage);
-  const session = { id: subprocess.pid, leaderEnded: false };
-  sessionsByScope.set(scope, [...(sessionsByScope.get(scope) ?? []), session]);
+  const session = adopt(subprocess.pid, scope);
   subprocess.once('exit', (code, signal) => {
     session.leaderEnded = true;
     answer({ id, type: 'exited', code: signal ? 128 + system.signals[signal] : (code ?? 0) });
@@ -43,6 +48,7 @@ async function start(id: number, { program, args, cwd, env, output, scope }: Lau
 
 async function serve(request: Request): Promise<number | undefined> {
   if (request.type === 'launch') return start(request.id, request.launch);
+  if (request.type === 'adopt') return adopt(request.group, request.scope).id;
   await execa('mkfifo', request.paths, { stdin: 'ignore' });
   return undefined;
 }

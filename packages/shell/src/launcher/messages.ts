@@ -9,7 +9,10 @@ export interface Launch {
   scope: string;
 }
 
-export type Task = { type: 'launch'; launch: Launch } | { type: 'make-fifos'; paths: string[] };
+export type Task =
+  | { type: 'launch'; launch: Launch }
+  | { type: 'adopt'; group: number; scope: string }
+  | { type: 'make-fifos'; paths: string[] };
 
 export type Request = Task & { id: number };
 

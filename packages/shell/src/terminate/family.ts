@@ -17,7 +17,10 @@ export interface Family {
 }
 
 export function findMembers({ sessions, folder, older }: Family): ProcessInfo[] {
-  const processes = listProcesses(older).filter(({ pid }) => pid !== process.pid);
+  const processes = listProcesses(
+    older,
+    sessions.map(({ id }) => id),
+  ).filter(({ pid }) => pid !== process.pid);
   // A process with the id of a leader that has ended is a stranger who was given that id again.
   const ours = sessions.filter(
     ({ id, leaderEnded }) => !leaderEnded || !processes.some(({ pid }) => pid === id),
@@ -27,7 +30,11 @@ export function findMembers({ sessions, folder, older }: Family): ProcessInfo[] 
     ours.some(({ id }) => id === info.session) ||
     info.limits().includes(brand) ||
     info.environment().includes(`=${folder}/`);
-  const members = new Set(processes.filter(isMember));
+  return withDescendants(processes.filter(isMember), processes);
+}
+
+export function withDescendants(ancestors: ProcessInfo[], processes: ProcessInfo[]): ProcessInfo[] {
+  const members = new Set(ancestors);
   for (const member of members) {
     for (const info of processes) if (info.parent === member.pid) members.add(info);
   }

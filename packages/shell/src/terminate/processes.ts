@@ -1,9 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { system } from '../system.js';
 
 export interface ProcessInfo {
   pid: number;
   parent: number;
+  group: number;
   /** The session on Linux, the process group elsewhere. */
   session: number;
   /** Running or about to, as opposed to waiting for something. */
@@ -14,7 +16,7 @@ export interface ProcessInfo {
 }
 
 const SNAPSHOT_LIFE_MS = 1000;
-const hasProc = existsSync('/proc/self/stat');
+const { hasProc } = system;
 
 let snapshot = { ids: new Set<string>(), takenAt: -Infinity };
 
@@ -26,17 +28,29 @@ export function listProcessIds(): Set<string> {
   return snapshot.ids;
 }
 
-/** The live processes, zombies aside. */
-export function listProcesses(skip: Set<string>): ProcessInfo[] {
-  if (!hasProc) return listWithPs();
+/**
+ * The live processes, zombies aside.
+ *
+ * @param groups Where no list can be had, these process groups are reported in its place.
+ */
+export function listProcesses(skip: Set<string>, groups: number[] = []): ProcessInfo[] {
+  if (!hasProc) {
+    try {
+      return listWithPs();
+    } catch {
+      // Some sandboxes do not let `ps` start.
+      return groups.flatMap(describeGroup);
+    }
+  }
   return readdirSync('/proc').flatMap((id) => {
     if (skip.has(id) || !/^\d+$/.test(id)) return [];
     const stat = readProcFile(id, 'stat');
-    const [state, parent, , session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [state, parent, group, session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
     if (!state || state === 'Z' || state === 'X') return [];
     return {
       pid: Number(id),
       parent: Number(parent),
+      group: Number(group),
       session: Number(session),
       busy: state === 'R' || state === 'D',
       environment: () => readProcFile(id, 'environ'),
@@ -52,12 +66,25 @@ export function listWithPs(): ProcessInfo[] {
     ([, pid, parent, group, state = '', command = '']) => ({
       pid: Number(pid),
       parent: Number(parent),
+      group: Number(group),
       session: Number(group),
       busy: /^[RDU]/.test(state),
       environment: () => command,
       limits: () => '',
     }),
   );
+}
+
+/** A whole group as one process. A signal to its negative id reaches every member. */
+function describeGroup(group: number): ProcessInfo[] {
+  try {
+    process.kill(-group, 0);
+  } catch {
+    return [];
+  }
+  return [
+    { pid: -group, parent: 0, group, session: group, busy: false, environment: () => '', limits: () => '' },
+  ];
 }
 
 function readProcFile(id: string, name: string): string {

@@ -1,10 +1,11 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Launcher } from '../launcher/launcher.js';
-import type { Launch } from '../launcher/messages.js';
-import { type Family, findMembers, stopFamily } from './family.js';
-import { listProcessIds, type ProcessInfo } from './processes.js';
-import { removeFolder } from './remove.js';
+import { Launcher } from './launcher/launcher.js';
+import type { Launch } from './launcher/messages.js';
+import { system } from './system.js';
+import { type Family, findMembers, stopFamily } from './terminate/family.js';
+import { listProcessIds, type ProcessInfo } from './terminate/processes.js';
+import { removeFolder } from './terminate/remove.js';
 
 let opened = 0;
 
@@ -39,17 +40,29 @@ export class Scope {
   }
 
   /** Start a program as the leader of a new session, which then belongs to this scope. */
-  async launch(launch: Omit<Launch, 'scope'>, onExit: (code: number | undefined) => void): Promise<void> {
+  async launch(launch: Omit<Launch, 'scope'>, onExit: (code: number | undefined) => void): Promise<number> {
     const session = { id: 0, leaderEnded: false };
     session.id = await this.#launcher.launch({ ...launch, scope: this.folder }, (code) => {
       session.leaderEnded = code !== undefined;
       onExit(code);
     });
     this.#family.sessions.push(session);
+    return session.id;
+  }
+
+  /** Count a process group that a shell started as this scope's. On Linux its session already does. */
+  async adopt(group: number): Promise<void> {
+    if (system.hasProc) return;
+    this.#family.sessions.push({ id: group, leaderEnded: false });
+    await this.#launcher.adopt(group, this.folder);
   }
 
   processes(): ProcessInfo[] {
     return findMembers(this.#family);
+  }
+
+  stopProcesses(): Promise<void> {
+    return stopFamily(this.#family);
   }
 
   close(): Promise<void> {

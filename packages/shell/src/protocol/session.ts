@@ -1,16 +1,9 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { countLines } from '../syntax/split.js';
 import type { BashProcess, Reply } from './process.js';
-import {
-  capture,
-  captureJobs,
-  HIDE_FROM_HISTORY,
-  Protocol,
-  parseProbe,
-  type Status,
-  sourceFile,
-} from './protocol.js';
-import { countLines } from './syntax/split.js';
+import { Protocol, parseProbe, quote, type Status } from './protocol.js';
+import { capture, HIDE_FROM_HISTORY, sourceFile } from './snippets.js';
 
 const ENABLES_HISTORY = /\s-\w*o\s+history\b/;
 
@@ -18,7 +11,8 @@ const ENABLES_HISTORY = /\s-\w*o\s+history\b/;
 export class Session {
   readonly protocol: Protocol;
   readonly #process: BashProcess;
-  #status: Status = { code: 0 };
+  /** What the page's next command finds in `$?` and PIPESTATUS. */
+  status: Status = { code: 0 };
   #linesRead = 0;
   #hidesFromHistory = false;
 
@@ -32,7 +26,7 @@ export class Session {
   }
 
   /** Run the page's own text. */
-  async run(text: string, wantsPipeline: boolean): Promise<Reply> {
+  async run(text: string, wantsPipeline: boolean, terminal?: string): Promise<Reply> {
     if (!this.#hidesFromHistory && ENABLES_HISTORY.test(text)) {
       this.#hidesFromHistory = true;
       await this.source(HIDE_FROM_HISTORY);
@@ -40,19 +34,20 @@ export class Session {
     this.#linesRead += countLines(text);
     const { protocol } = this;
     const mark = protocol.mark(this.#linesRead, wantsPipeline);
-    const reply = await this.#process.send(protocol.restore(this.#status) + text + mark);
+    const sent = terminal === undefined ? text : protocol.onTerminal(text, terminal);
+    const reply = await this.#process.send(protocol.restore(this.status) + sent + mark);
     if (reply.type !== 'mark') return reply;
-    this.#status = reply.status;
+    this.status = reply.status;
     // Restoring a code above 1 takes a subshell, which overwrites PIPESTATUS and is traced.
     const detailed = reply.status.code > 1 ? await this.#learnDetails() : reply;
-    return detailed.type === 'mark' ? { type: 'mark', status: this.#status } : detailed;
+    return detailed.type === 'mark' ? { type: 'mark', status: this.status } : detailed;
   }
 
   /** Run code of ours between the page's commands. */
   async aside(code: string): Promise<Reply> {
     const reply = await this.#learnDetails();
     if (reply.type !== 'mark') return reply;
-    return this.#process.send(this.protocol.aside(code, this.#status) + this.#idleMark(false));
+    return this.#process.send(this.protocol.aside(code, this.status) + this.#idleMark(false));
   }
 
   /** The same, for code that has to change the shell itself. */
@@ -69,38 +64,40 @@ export class Session {
     return reply.type === 'mark' ? readFileSync(path, 'utf8') : undefined;
   }
 
-  /** The process ids of the shell's jobs, which a subshell could not list. */
-  async listJobs(): Promise<number[]> {
+  /** The same, for what a subshell could not tell, such as the shell's jobs and traps. */
+  async askItself(code: string): Promise<string> {
     const path = join(this.#process.folder, 'answer');
-    const reply = await this.source(captureJobs(path));
-    return reply.type === 'mark' ? (readFileSync(path, 'utf8').match(/\d+/g) ?? []).map(Number) : [];
+    const reply = await this.source(`{ ${code}\n} >|${quote(path)}\n`);
+    return reply.type === 'mark' ? readFileSync(path, 'utf8') : '';
   }
 
-  /** The statuses that probes have recorded since the last call, by id. */
-  takeProbes(): Map<number, Status> {
+  /** The statuses that probes have recorded since the last call, by id. One in a loop can have several. */
+  takeProbes(): Map<number, Status[]> {
     const { folder } = this.#process;
-    const names = readdirSync(folder).filter((name) => /^\d/.test(name));
-    for (const name of names) rmSync(join(folder, name));
-    return new Map(names.map(parseProbe));
+    const probes = new Map<number, Status[]>();
+    for (const name of readdirSync(folder)
+      .filter((file) => /^\d/.test(file))
+      .sort()) {
+      rmSync(join(folder, name));
+      const [id, status] = parseProbe(name);
+      probes.set(id, [...(probes.get(id) ?? []), status]);
+    }
+    return probes;
   }
 
   /** End the script, so that an EXIT trap runs. */
   end(): Promise<Reply> {
-    return this.#process.end(this.protocol.restore(this.#status));
-  }
-
-  get lastCode(): number {
-    return this.#status.code;
+    return this.#process.end(this.protocol.restore(this.status));
   }
 
   async #learnDetails(): Promise<Reply> {
-    if (this.#status.pipeline) return { type: 'mark', status: this.#status };
+    if (this.status.pipeline) return { type: 'mark', status: this.status };
     const reply = await this.#process.send(this.#idleMark(true));
-    if (reply.type === 'mark') this.#status = { ...reply.status, code: this.#status.code };
+    if (reply.type === 'mark') this.status = { ...reply.status, code: this.status.code };
     return reply;
   }
 
   #idleMark(detailed: boolean): string {
-    return this.protocol.mark(this.#linesRead, detailed, this.#status.code !== 0);
+    return this.protocol.mark(this.#linesRead, detailed, this.status.code !== 0);
   }
 }

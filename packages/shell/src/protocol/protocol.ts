@@ -10,13 +10,13 @@
 export const SCRIPT_NAME = './bash';
 
 // Clear of the descriptors a page is likely to use, and below any likely `ulimit -n`.
-const JOB_FD = 27;
-const SAVED_STDIN_FD = 28;
-const PROBE_FD = 29;
+export const JOB_FD = 27;
+export const SAVED_STDIN_FD = 28;
+export const PROBE_FD = 29;
 
 // Odd spacing that no page has, so that the echo of `set -v` can be told from the page's own.
-const LINE_OPENER = '{ \t{';
-const PROBE_OPENER = '{ \t \t';
+export const LINE_OPENER = '{ \t{';
+const PROBE_OPENER = '\t{ \t \t';
 const LONGEST_PROBED_PIPELINE = 40;
 
 export interface Status {
@@ -34,30 +34,19 @@ export function quote(text: string): string {
 }
 
 export class Protocol {
-  readonly #folder: string;
-  readonly #brand: string;
-  readonly #echoes: RegExp;
+  /** Quoted for bash. */
+  readonly folder: string;
+  readonly brand: string;
 
   /** @param folder Holds the pipe for marks, `m`, and the files that probes create. */
   constructor(folder: string, brand: string) {
-    this.#brand = brand;
-    this.#folder = quote(folder);
-    const path = this.#folder.replace(/[^\w/-]/g, '\\$&');
-    this.#echoes = new RegExp(
-      [
-        String.raw`while \{ :;\} 2>>${path}/m .*?;do :;done\r?\n`,
-        String.raw`\{ \t\{.*? #${path}\r?\n`,
-        String.raw`\{ \t \t`,
-        String.raw`\t\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-;`,
-        String.raw`;\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-`,
-      ].join('|'),
-      'g',
-    );
+    this.brand = brand;
+    this.folder = quote(folder);
   }
 
   prelude(cwd: string): string {
     const enter = `cd -- ${quote(cwd)} || exit; unset OLDPWD; export OLDPWD`;
-    const limits = `umask 022; ulimit -Sx ${this.#brand} 2>/dev/null`;
+    const limits = `umask 022; ulimit -Sx ${this.brand} 2>/dev/null`;
     return `${enter}; ${limits}; shopt -s expand_aliases; ((BASH_VERSINFO < 5)) || BASH_ARGV0=bash; : bash\n`;
   }
 
@@ -72,7 +61,7 @@ export class Protocol {
     // Not the shorter `!!$?`, which `set -H` would expand.
     const line = restores === undefined ? `${linesRead}-($?!=0)` : linesRead - Number(restores);
     const details = detailed ? '@${BASH_XTRACEFD-}@${PIPESTATUS[*]+${PIPESTATUS[*]/#/_}}' : '';
-    return `while { :;} 2>>${this.#folder}/m <"/=$?${details}=$((LINENO=${line}))";do :;done\n`;
+    return `while { :;} 2>>${this.folder}/m <"/=$?${details}=$((LINENO=${line}))";do :;done\n`;
   }
 
   /** Make `$?` what it was before the marks, without setting off `set -e` or an ERR trap. */
@@ -97,29 +86,20 @@ export class Protocol {
   probe(id: number, stages: number, background: boolean): [open: string, close: string] {
     const length = Math.min(stages + 1, LONGEST_PROBED_PIPELINE);
     const pipeline = Array.from({ length }, (_, index) => `_\${PIPESTATUS[${index}]-}`).join('');
-    const file = `${this.#folder}/"${id}_$?${pipeline}"`;
+    const file = `${this.folder}/"${id}_$?${pipeline}"`;
     const redirections = `${PROBE_FD}>>${file} ${PROBE_FD}>&-`;
     // A statement's `&` is also what parts it from the next, and that is now inside the braces.
     return [PROBE_OPENER, background ? `\t} ${redirections};` : `;} ${redirections}`];
   }
 
-  /** Take our own text out of some output, and word bash's messages as they are at a prompt. */
-  tidy(output: string): string {
-    const unbranded = output.replaceAll(this.#brand, 'unlimited');
-    const own = unbranded.includes(this.#folder) ? unbranded.replace(this.#echoes, '') : unbranded;
-    if (!own.includes(`${SCRIPT_NAME}:`)) return own;
-    return own
-      .replace(
-        /\.\/bash: \p{L}+ \d+: +\d+ (\p{Lu}[\p{L}\d/ ]*?) {2,}(\(core dumped\))?.*/gu,
-        (_, signal, core) => (core ? `${signal} ${core}` : signal),
-      )
-      .replace(/\.\/bash: ((?:[a-z ]+: )??)\p{L}+ \d+: /gu, 'bash: $1')
-      .replace(/^\.\/bash: /gm, 'bash: ');
+  /** A whole command, with a terminal for its input and output. By opening it, bash also gets it as /dev/tty. */
+  onTerminal(text: string, path: string): string {
+    return `${PROBE_OPENER}${text}} 0<>${path} >&0 2>&0 #${this.folder}\n`;
   }
 
   #silent(code: string, { traceFd }: Status): string {
     const trace = traceFd !== undefined && traceFd > 2 ? ` ${traceFd}>/dev/null` : '';
-    return `${LINE_OPENER} ${code};};} >/dev/null 2>&1${trace} #${this.#folder}\n`;
+    return `${LINE_OPENER} ${code};};} >/dev/null 2>&1${trace} #${this.folder}\n`;
   }
 }
 
@@ -143,35 +123,4 @@ export function parseMark(text: string): Status | undefined {
 export function parseProbe(fileName: string): [id: number, status: Status] {
   const [id = 0, code = 0, ...pipeline] = fileName.split('_').filter(Boolean).map(Number);
   return [id, { code: code & 255, pipeline }];
-}
-
-/** Passing `$_` as the last argument leaves it as it was. */
-export function sourceFile(path: string): string {
-  return `! \\command . ${quote(path)} "$_"`;
-}
-
-/** Keeps marks and silent lines out of `history`, and so out of reach of `!!`. */
-export const HIDE_FROM_HISTORY = `HISTIGNORE="\${HISTIGNORE:+$HISTIGNORE:}while { ?;} 2>>*:${LINE_OPENER}*"\n`;
-
-export function attachStdin(path: string): string {
-  return `\\command exec ${SAVED_STDIN_FD}<&0 <${quote(path)}\n`;
-}
-
-export function detachStdin(): string {
-  return `\\command exec <&${SAVED_STDIN_FD} ${SAVED_STDIN_FD}<&-\n`;
-}
-
-export function capture(builtin: string, path: string): string {
-  return `! (\\builtin ${builtin} >|${quote(path)})`;
-}
-
-export function captureJobs(path: string): string {
-  return `\\builtin jobs -p >|${quote(path)}\n`;
-}
-
-/** The double fork keeps the job out of `jobs`, `wait` and `$!`. */
-export function startJob(source: string, paths: { input: string; output: string; status: string }): string {
-  const record = `\\builtin trap ${quote(`\\builtin echo $? >|${quote(paths.status)}`)} EXIT`;
-  const run = `(\\builtin eval ${quote(source)}) <${quote(paths.input)} >&${JOB_FD} 2>&1 ${JOB_FD}>&-`;
-  return `( { \\builtin trap - ERR; ${record}; ${run}; } & ) ${JOB_FD}>>${quote(paths.output)}`;
 }

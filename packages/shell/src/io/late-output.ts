@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Output } from './io/output.js';
-import { signalAll } from './terminate/family.js';
-import type { Scope } from './terminate/scope.js';
+import type { Scope } from '../scope.js';
+import { signalAll, withDescendants } from '../terminate/family.js';
+import type { Output } from './output.js';
 
 const POLL_MS = 3;
 const LONGEST_SETTLE_MS = 250;
@@ -13,8 +13,8 @@ export function startsFilter(text: string): boolean {
 }
 
 /** Wait until the page's processes have nothing left to do, so that a filter has passed on what it was given. */
-export async function settle(scope: Scope): Promise<void> {
-  const deadline = performance.now() + LONGEST_SETTLE_MS;
+export async function settle(scope: Scope, longest = LONGEST_SETTLE_MS): Promise<void> {
+  const deadline = performance.now() + longest;
   // Twice, because work can move from a process not yet looked at to one already seen.
   for (let idle = 0; idle < 2 && performance.now() < deadline; ) {
     await sleep(POLL_MS);
@@ -26,9 +26,13 @@ export async function settle(scope: Scope): Promise<void> {
 export async function flushFilters(scope: Scope, output: Output, jobs: number[]): Promise<void> {
   // A job holds the filter's input open.
   const processes = scope.processes();
-  const doomed = new Set(processes.filter(({ pid }) => jobs.includes(pid)));
-  for (const job of doomed) for (const info of processes) if (info.parent === job.pid) doomed.add(info);
-  signalAll([...doomed], 'SIGTERM');
+  signalAll(
+    withDescendants(
+      processes.filter(({ pid }) => jobs.includes(pid)),
+      processes,
+    ),
+    'SIGTERM',
+  );
 
   const deadline = performance.now() + LONGEST_FLUSH_MS;
   while (!output.drain() && !output.overflowed && performance.now() < deadline) await sleep(POLL_MS);

@@ -1,11 +1,11 @@
 import { constants, mkdirSync, openSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { Output } from './io/output.js';
-import { Reader } from './io/reader.js';
-import { Script } from './io/script.js';
+import { Output } from '../io/output.js';
+import { Reader } from '../io/reader.js';
+import { Script } from '../io/script.js';
+import type { Scope } from '../scope.js';
 import { parseMark, SCRIPT_NAME, type Status } from './protocol.js';
-import type { Scope } from './terminate/scope.js';
 
 const STALL_CHECK_MS = 100;
 const POLL_MS = 0.25;
@@ -38,6 +38,7 @@ export class BashProcess {
   exitCode: number | undefined;
   /** The launcher has gone, so we would not hear of it if bash ended. */
   isLost = false;
+  pid = 0;
   readonly #script: Script;
   readonly #marks: Reader;
   readonly #stallCheck: NodeJS.Timeout;
@@ -52,7 +53,7 @@ export class BashProcess {
     this.#script = new Script(join(folder, SCRIPT_NAME));
     // Open for writing too, or each mark would be followed by an end of file.
     const fd = openSync(join(folder, 'm'), constants.O_RDWR | constants.O_NONBLOCK);
-    this.#marks = new Reader(fd, (bytes) => this.#receiveMark(bytes.toString()));
+    this.#marks = new Reader(fd, (bytes) => this.#receiveMark(bytes.toString()), 'pipe');
     this.#stallCheck = setInterval(() => this.#checkForStall(), STALL_CHECK_MS);
   }
 
@@ -65,7 +66,7 @@ export class BashProcess {
     const self = scope.own(new BashProcess(folder, output));
 
     const args = ['--norc', '--noprofile', SCRIPT_NAME];
-    await scope.launch({ program: bash, args, cwd: folder, env, output: output.path }, (code) =>
+    self.pid = await scope.launch({ program: bash, args, cwd: folder, env, output: output.path }, (code) =>
       self.#onExit(code),
     );
     output.release();
@@ -90,6 +91,12 @@ export class BashProcess {
     return this.#nextReply();
   }
 
+  /** Send nothing more, and let bash reach the end of its script. */
+  abandon(): void {
+    this.interrupt();
+    this.#script.close();
+  }
+
   /** Stop waiting, and send nothing more. Bash itself goes on until its scope closes. */
   interrupt(): void {
     this.#interrupted = true;
@@ -98,9 +105,8 @@ export class BashProcess {
 
   close(): void {
     clearInterval(this.#stallCheck);
-    this.#script.close();
     this.#marks.close();
-    this.interrupt();
+    this.abandon();
   }
 
   /** A builtin is done sooner than a sleeping thread wakes up, so look for its mark before going to sleep. */
