@@ -13,7 +13,7 @@ test("a block becomes a file in the shell's current folder, byte for byte, title
   expect(blocks[1]).toEqual({ line: 5, status: 'passed', exitCode: null, output: '' });
   expect(blocks[3].output).toBe(`1\n${content}\nexit 9\n`);
   expect(html).toContain(
-    '<div class="bash-exec-title">a b/&#x3C;c>.yaml</div><pre><code class="language-yaml">',
+    '<div class="bash-exec-title"><p>a b/&#x3C;c>.yaml</p></div><pre><code class="language-yaml">',
   );
   expect(html).not.toContain('bash-exec-exit');
 });

@@ -9,7 +9,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 
 export const MARKDOWN_FILE = /\.(?:mdx?|markdown|mdown|mkdn?|mdwn)$/i;
 
@@ -79,4 +79,14 @@ export function writeNote(path: string, value: unknown): boolean {
   } catch {
     return false;
   }
+}
+
+/** The files under `folder`, without installed packages and hidden folders. */
+export function listFiles(folder: string): string[] {
+  const entries = statOf(folder)?.isDirectory() ? readdirSync(folder, { withFileTypes: true }) : [];
+  return entries.flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (!entry.isDirectory()) return path;
+    return /^(?:\.|node_modules$)/.test(entry.name) ? [] : listFiles(path);
+  });
 }

@@ -1,9 +1,9 @@
 import type { Cache } from './cache/cache.js';
 import { blockIdentity, settingsKey } from './cache/key.js';
 import { digest } from './files.js';
-import type { Plan } from './plan/types.js';
+import { PageRun } from './page-run.js';
+import { blocksUpTo, type Plan } from './plan/types.js';
 import type { Project } from './project.js';
-import { PageRun } from './run/page-run.js';
 
 const MOST_PARKED = 3;
 
@@ -25,7 +25,7 @@ interface Parked {
 export class Parking {
   readonly #project: Project;
   readonly #cache: Cache;
-  readonly #history = new Map<string, { blocks: string[]; edited: number }>();
+  readonly #history = new Map<string, { blocks: string[]; edited: number; isOwnEdit: boolean }>();
   /** Oldest first. */
   readonly #parked = new Map<string, Parked>();
 
@@ -39,7 +39,17 @@ export class Parking {
     const blocks = identify(plan);
     const previous = this.#history.get(plan.name);
     const changed = previous ? blocks.findIndex((block, index) => block !== previous.blocks[index]) : 0;
-    this.#history.set(plan.name, { blocks, edited: changed === -1 ? (previous?.edited ?? 0) : changed });
+    const isOwnEdit = previous !== undefined && changed >= blocks.length - plan.blocks.length;
+    this.#history.set(plan.name, {
+      blocks,
+      isOwnEdit,
+      edited: changed === -1 ? (previous?.edited ?? 0) : changed,
+    });
+  }
+
+  /** Whether the page's latest change was to a block of its own, not to an earlier page or to nothing. */
+  isBeingEdited(plan: Plan): boolean {
+    return this.#history.get(plan.name)?.isOwnEdit === true;
   }
 
   /** The page's parked run, if it is a true start of this plan. Any other is stopped. */
@@ -66,14 +76,18 @@ export class Parking {
   /** @param passed How many blocks of the page are known to pass. */
   prepare(plan: Plan, passed: number): void {
     const { blocks = [], edited = 0 } = this.#history.get(plan.name) ?? {};
-    const { cwd, serial, resume } = plan.settings;
-    const hasJob = plan.blocks.slice(0, edited).some((block) => block.settings.background);
+    const { cwd, serial, resume, teardown } = plan.settings;
+    const hasJob = blocksUpTo(plan)
+      .slice(0, edited)
+      .some((block) => block.settings.background);
     const isCurrent = digest(blocks) === digest(identify(plan));
     if (
       resume === false ||
       cwd !== undefined ||
       serial ||
       hasJob ||
+      // It would undo what the page's own run sets up.
+      teardown.length > 0 ||
       edited === 0 ||
       edited > passed ||
       !isCurrent
@@ -98,7 +112,7 @@ export class Parking {
   }
 
   async #describeWorld(plan: Plan, blockCount: number): Promise<string | undefined> {
-    const start = { ...plan, blocks: plan.blocks.slice(0, blockCount) };
+    const start = { ...plan, earlier: undefined, blocks: blocksUpTo(plan).slice(0, blockCount) };
     const fingerprint = await this.#cache.fingerprint(start).catch(() => undefined);
     return fingerprint && digest([settingsKey(plan, this.#project), plan.settings.resume, fingerprint.stamp]);
   }
@@ -113,5 +127,5 @@ export class Parking {
 }
 
 function identify(plan: Plan): string[] {
-  return plan.blocks.map((block) => digest(blockIdentity(block)));
+  return blocksUpTo(plan).map((block) => digest(blockIdentity(block)));
 }

@@ -39,6 +39,15 @@ export function astroSettings(folders: {
   };
 }
 
+export function docusaurusSettings(root: string, outDir = join(root, 'build')): HostSettings {
+  return {
+    root,
+    sourceFolder: join(root, 'src'),
+    publicFolder: join(root, 'static'),
+    outputFolders: [outDir, ...['build', '.docusaurus'].map((name) => join(root, name))],
+  };
+}
+
 /** The site's options, with every path absolute and every override applied. */
 export interface Project {
   options: SiteOptions;

@@ -1,22 +1,29 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { Cache } from './cache/cache.js';
 import { cacheKey } from './cache/key.js';
+import { digest } from './files.js';
 import { judgePage, type Outcome } from './judge/page.js';
-import { validateSiteOptions } from './options/validate.js';
+import { OptionsError, validateSiteOptions } from './options/validate.js';
+import { PageRun } from './page-run.js';
 import { Parking } from './parking.js';
 import { planPage } from './plan/plan.js';
-import type { Page, Plan } from './plan/types.js';
+import { blocksUpTo, type Page, type Plan } from './plan/types.js';
 import { type HostSettings, type Project, resolveProject } from './project.js';
-import { type Execution, type Listener, stoppedRun } from './result/types.js';
-import { PageRun } from './run/page-run.js';
+import { excuseLacking, findLacking } from './requires/requires.js';
+import { type Execution, type Listener, NOT_RUN, stoppedRun } from './result/types.js';
+import { Library, type PageSource } from './series/library.js';
+import { shareOf, waitFor } from './series/share.js';
+import { type Miss, Tours } from './series/tours.js';
 
-export interface RunnerSettings extends HostSettings {
+export interface RunnerSettings extends HostSettings, PageSource {
   /**
    * `batch` is one build, which must end with `flush`. `live` goes on for long, while files change.
    * `editing` is `live` with shells kept ready.
    */
   mode: 'batch' | 'live' | 'editing';
   listener: Listener;
+  /** Changes every plan before it runs, those of earlier pages too. */
+  adjust?(plan: Plan): Plan;
 }
 
 // Ports and project files are shared by every runner in the process.
@@ -26,20 +33,29 @@ const oneAtATime = pLimit(1);
 export class Runner {
   readonly project: Project;
   readonly #listener: Listener;
+  readonly #adjust: (plan: Plan) => Plan;
   readonly #cache: Cache;
+  readonly #library: Library;
+  readonly #tours: Tours;
   readonly #parking: Parking | undefined;
   readonly #limit: LimitFunction;
+  /** In a batch: settles when the lookups so far have. */
+  #lookups: Promise<unknown> | undefined;
 
   /** Throws an `OptionsError` if the options are invalid. */
   constructor(options: unknown, settings: RunnerSettings) {
-    const { mode, listener } = settings;
-    this.project = resolveProject(validateSiteOptions(options), settings);
+    const { mode, listener, adjust = (plan) => plan } = settings;
+    const project = resolveProject(validateSiteOptions(options), settings);
+    const isBatch = mode === 'batch';
+    this.project = project;
     this.#listener = listener;
-    this.#cache = new Cache(this.project, mode === 'batch', (message) =>
-      listener({ type: 'warning', message }),
-    );
-    this.#parking = mode === 'editing' ? new Parking(this.project, this.#cache) : undefined;
-    this.#limit = pLimit(this.project.concurrency);
+    this.#adjust = adjust;
+    this.#cache = new Cache(project, isBatch, (message) => listener({ type: 'warning', message }));
+    this.#library = new Library(project, settings, (page) => adjust(this.plan(page)), isBatch);
+    this.#tours = new Tours(project, this.#library, this.#cache, (...tour) => this.#run(...tour), isBatch);
+    this.#parking = mode === 'editing' ? new Parking(project, this.#cache) : undefined;
+    this.#limit = pLimit(project.concurrency);
+    if (isBatch) this.#lookups = Promise.resolve();
   }
 
   async check(page: Page, signal?: AbortSignal): Promise<Outcome> {
@@ -57,36 +73,57 @@ export class Runner {
    * @param onDependencies Gets a digest of what the page depends on, before it runs.
    */
   async execute(
-    plan: Plan,
+    page: Plan,
     signal?: AbortSignal,
     onDependencies?: (digest: string) => void,
   ): Promise<Execution> {
-    const nothing = { runs: [], cached: false, durations: [], warnings: [] };
-    if (plan.errors.length > 0 || plan.blocks.length === 0) return nothing;
+    if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
     try {
-      if (this.project.cache === 'frozen') return await this.#cache.serveFrozen(plan);
+      const plan = await this.#library.link(this.#adjust(page));
+      const settled =
+        'rule' in plan
+          ? { ...NOT_RUN, runs: [{ commands: [], exitCode: null, stop: plan }] }
+          : await this.#withoutRunning(plan);
+      if (settled || 'rule' in plan) {
+        onDependencies?.((await this.dependencies(page)) ?? '');
+        return settled ?? NOT_RUN;
+      }
       this.#parking?.observe(plan);
-      const lookup = await this.#cache.lookUp(plan);
-      const { before } = lookup;
-      onDependencies?.(before.content);
-      const known = { ...nothing, warnings: before.inputs.warnings };
-      if (lookup.reason === undefined) return { ...known, runs: lookup.runs, cached: true };
-      const { runs, durations } = await this.#inTurn(plan, () => this.#run(plan, lookup.reason, signal));
-      if (!signal?.aborted) await this.#cache.record({ plan, runs, before });
-      return { ...known, runs, durations };
+      const lookup = await this.#inOrder(this.#cache.lookUp(plan));
+      onDependencies?.(this.#describe(plan, lookup.before.content));
+      const { warnings } = lookup.before.inputs;
+      if (lookup.reason === undefined) return { ...NOT_RUN, warnings, runs: lookup.runs, cached: true };
+      // An author should not wait for the pages after the one being edited.
+      return {
+        ...(await this.#tours.execute({ plan, lookup }, !this.#parking?.isBeingEdited(plan), signal)),
+        warnings,
+      };
     } catch (error) {
-      return { ...nothing, runs: [stoppedRun('cannot-run', (error as Error).message)] };
+      return { ...NOT_RUN, runs: [stoppedRun('cannot-run', (error as Error).message)] };
     }
   }
 
   /** A digest of what the page depends on now, to compare with that of an earlier execution. */
-  async dependencies(plan: Plan): Promise<string | undefined> {
-    return (await this.#cache.fingerprint(plan).catch(() => undefined))?.content;
+  async dependencies(page: Plan): Promise<string | undefined> {
+    if (this.project.cache === 'frozen') return undefined;
+    const plan = await this.#library.link(this.#adjust(page));
+    if ('rule' in plan) return digest(plan.message);
+    const found = await this.#cache.fingerprint(plan).catch(() => undefined);
+    return found && this.#describe(plan, found.content);
+  }
+
+  /** The name of the page that starts this one's series. */
+  async firstOfSeries(page: Plan): Promise<string> {
+    const plan = await this.#library.link(page);
+    return ('rule' in plan ? undefined : plan.earlier?.[0]?.name) ?? page.name;
   }
 
   /** Remove the cache entries that none of these pages uses. Returns how many went. */
-  prune(plans: Plan[]): number {
-    return this.#cache.store.prune(new Set(plans.map((plan) => cacheKey(plan, this.project))));
+  async prune(pages: Plan[]): Promise<number> {
+    const plans = await Promise.all(pages.map((page) => this.#library.link(page)));
+    const broken = plans.find((plan) => 'rule' in plan);
+    if (broken) throw new OptionsError(`Nothing was removed, because a series is broken. ${broken.message}`);
+    return this.#cache.store.prune(new Set(plans.map((plan) => cacheKey(plan as Plan, this.project))));
   }
 
   flush(): Promise<void> {
@@ -97,22 +134,62 @@ export class Runner {
     await Promise.all([this.flush(), this.#parking?.close()]);
   }
 
-  #inTurn<Result>({ settings, blocks }: Plan, work: () => Promise<Result>): Promise<Result> {
-    const isSerial =
-      settings.serial ?? (settings.cwd !== undefined || blocks.some((block) => block.settings.background));
-    // A serial page waits outside the limit, so that it holds no place that another page could use.
-    return isSerial ? oneAtATime(() => this.#limit(work)) : this.#limit(work);
+  /** So that the pages of a batch start in the order in which they were asked for. */
+  #inOrder<Result>(lookup: Promise<Result>): Promise<Result> {
+    if (!this.#lookups) return lookup;
+    this.#lookups = Promise.allSettled([this.#lookups, lookup]);
+    return this.#lookups.then(() => lookup);
   }
 
-  async #run(plan: Plan, reason: string, signal: AbortSignal | undefined): Promise<PageRun> {
-    if (!signal?.aborted) this.#listener({ type: 'start', name: plan.name, reason });
-    const run = (await this.#parking?.take(plan, signal)) ?? new PageRun(this.project, this.#listener);
-    try {
-      await run.finish(plan, signal);
-    } finally {
-      await run.close();
-    }
-    if (!signal?.aborted) this.#parking?.prepare(plan, run.runs.length - 1);
+  /** The answer for a page that must not or cannot run. */
+  async #withoutRunning(plan: Plan): Promise<Execution | undefined> {
+    const invalid = plan.earlier?.find(({ errors }) => errors.length > 0);
+    if (invalid) return waitFor(plan, invalid, NOT_RUN);
+    const frozen = this.project.cache === 'frozen' ? await this.#cache.serveFrozen(plan) : undefined;
+    const lacking = frozen?.cached ? [] : findLacking(plan, this.project);
+    return lacking.length > 0 ? excuseLacking(plan, lacking, this.#cache.findStored(plan)) : frozen;
+  }
+
+  #describe({ earlier }: Plan, content: string): string {
+    // What an earlier page expects decides whether this one gets to run.
+    const series = earlier?.map(({ settings, blocks }) => [
+      settings,
+      blocks.map((block) => [
+        block.script,
+        block.settings,
+        block.settings.match && block.session?.lines,
+        block.outputFence?.source,
+        block.typing,
+      ]),
+    ]);
+    return series ? digest([content, series]) : content;
+  }
+
+  /** Run a series up to its `last` page, and store the results of those that are `covered`. */
+  async #run(last: Plan, covered: Miss[], signal: AbortSignal | undefined): Promise<PageRun> {
+    const work = async (): Promise<PageRun> => {
+      for (const { plan, lookup } of signal?.aborted ? [] : covered)
+        this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });
+      const run = (await this.#parking?.take(last, signal)) ?? new PageRun(this.project, this.#listener);
+      try {
+        await run.finish(last, signal);
+      } finally {
+        await run.close();
+      }
+      if (!signal?.aborted) this.#parking?.prepare(last, run.runs.length - 1);
+      return run;
+    };
+    const { serial, cwd } = last.settings;
+    const isSerial =
+      serial ?? (cwd !== undefined || blocksUpTo(last).some((block) => block.settings.background));
+    // A serial page waits outside the limit, so that it holds no place that another page could use.
+    const run = await (isSerial ? oneAtATime(() => this.#limit(work)) : this.#limit(work));
+    for (const { plan, lookup } of signal?.aborted ? [] : covered)
+      await this.#cache.record({
+        plan,
+        runs: shareOf(plan, run.runs, run.durations).runs,
+        before: lookup.before,
+      });
     return run;
   }
 }

@@ -1,8 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { digest } from '../files.js';
 import { FileFacts } from '../fingerprint/file-facts.js';
 import { type Fingerprint, fingerprint, fingerprintInputs } from '../fingerprint/fingerprint.js';
 import { Survey } from '../fingerprint/survey.js';
 import { allPass } from '../judge/page.js';
+import { findMismatches } from '../judge/written.js';
 import type { Plan } from '../plan/types.js';
 import { type Project, projectPath } from '../project.js';
 import { type BlockRun, type Execution, stoppedRun } from '../result/types.js';
@@ -65,6 +67,9 @@ export class Cache {
     const maxAge = maxAgeOf(plan, before.words);
     if (maxAge < Infinity && !(ageOf(key, entry.blocks, this.#project) <= maxAge))
       return { before, reason: 'its results may be older than `maxAge`' };
+    // A failure may be a fluke, so it gets another run unless the author has answered it.
+    if (entry.mismatched && entry.mismatched === digestMismatches(plan, entry.blocks))
+      return { before, reason: 'its written output differed last time' };
     return allPass(plan, entry.blocks)
       ? { before, runs: entry.blocks }
       : { before, reason: 'its stored results do not pass' };
@@ -87,6 +92,12 @@ export class Cache {
       : 'there are no results for these blocks and options in';
     const message = `The cache is frozen, so this page cannot run, and ${cause} ${folder}. Build once without \`frozen\` where the tools are, and commit that folder.`;
     return { runs: [stoppedRun('frozen', message)], cached: false, durations: [], warnings };
+  }
+
+  /** What is stored for these blocks and options, whatever has changed since. */
+  findStored(plan: Plan): BlockRun[] | undefined {
+    const runs = this.store.read(cacheKey(plan, this.#project))?.blocks;
+    return runs?.length === plan.blocks.length ? runs : undefined;
   }
 
   isCacheable({ alwaysRuns, settings }: Plan): boolean {
@@ -124,6 +135,7 @@ export class Cache {
     const entry: Entry = {
       inputs: before.inputs.content,
       dependencies: isReusable ? after.dependencies : null,
+      mismatched: digestMismatches(plan, runs),
       blocks: runs,
     };
     this.store.write(key, entry, plan.name);
@@ -144,4 +156,11 @@ export class Cache {
     });
     return this.#nextSurvey;
   }
+}
+
+function digestMismatches({ blocks }: Plan, runs: BlockRun[]): string | undefined {
+  const diffs = blocks.flatMap((block, index) =>
+    findMismatches(block, runs[index] as BlockRun).map(({ diff }) => diff),
+  );
+  return diffs.length > 0 ? digest(diffs) : undefined;
 }

@@ -11,12 +11,14 @@ const fault = z.object({
   pipeline: z.array(code).optional(),
   last: z.boolean(),
   checked: z.boolean(),
+  kind: z.enum(['nested', 'not-found']).optional(),
 });
 
 const entrySchema = z.object({
   format: z.literal(FORMAT),
   inputs: z.string(),
   dependencies: z.record(z.string(), z.string()).nullable(),
+  mismatched: z.string().optional(),
   blocks: z.array(
     z.object({
       commands: z.array(z.object({ lines: z.int().min(0), output: z.string(), exitCode: code.nullable() })),
@@ -36,6 +38,8 @@ export interface Entry {
   inputs: string;
   /** Null when the results are only for `frozen`. */
   dependencies: Record<string, string> | null;
+  /** A hash of the written output that these results differed from when they were new. */
+  mismatched?: string;
   blocks: BlockRun[];
 }
 

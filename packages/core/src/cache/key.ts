@@ -7,7 +7,8 @@ import { type Project, projectPath } from '../project.js';
 // A new option joins as a field that is undefined by default, which leaves no trace in the JSON.
 
 export function cacheKey(plan: Plan, project: Project): string {
-  return digest([settingsKey(plan, project), plan.blocks.map(blockIdentity)]);
+  const series = plan.earlier?.map(({ blocks }) => blocks.map(blockIdentity)) ?? [];
+  return digest([settingsKey(plan, project), plan.blocks.map(blockIdentity), ...series]);
 }
 
 /** The page's options that affect running. */
@@ -25,11 +26,24 @@ export function settingsKey({ settings, alwaysRuns }: Plan, project: Project): s
     replace: settings.replace,
     tty: settings.tty,
     columns: settings.columns,
+    stable: settings.stable || undefined,
+    teardown: settings.teardown.length > 0 ? settings.teardown : undefined,
+    types: settings.types,
   });
 }
 
 /** A block's text and those of its options that affect running. */
-export function blockIdentity({ script, settings }: Block): object {
-  const { timeout, stdin, session, background, ready, save } = settings;
-  return { script, timeout, stdin, session, background: background || undefined, ready, save };
+export function blockIdentity({ script, settings, typing, edits, endsFork }: Block): object {
+  const { timeout, stdin, session, background, ready, save, fork, answer, edit, retry } = settings;
+  const released = { script, timeout, stdin, session, background: background || undefined, ready, save };
+  return {
+    ...released,
+    fork: fork || undefined,
+    endsFork,
+    answer,
+    typing,
+    edit: edit || undefined,
+    edits,
+    retry,
+  };
 }

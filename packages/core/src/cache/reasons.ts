@@ -46,10 +46,11 @@ export class Reasons {
       if (files.length > 0 && files.every((file) => told.has(file)) && !name.startsWith('program '))
         return [];
       for (const file of news) told.add(file);
-      const more = news.length > MOST_NAMED ? ` and ${news.length - MOST_NAMED} more` : '';
-      return news.length > 0 ? `${name} (${news.slice(0, MOST_NAMED).join(', ')}${more})` : name;
+      return name;
     });
-    return `${described.join(', ')} changed`;
+    const files = [...told].filter((file) => !described.includes(`program ${file}`));
+    const more = files.length > MOST_NAMED ? ` and ${files.length - MOST_NAMED} more` : '';
+    return `${described.join(', ')} changed${files.length > 0 ? ` (${files.slice(0, MOST_NAMED).join(', ')}${more})` : ''}`;
   }
 
   #compare(hash: string | undefined, now: Map<string, string> | undefined): string[] {

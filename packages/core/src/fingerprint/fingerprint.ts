@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
 import { digest, statOf } from '../files.js';
-import type { Plan } from '../plan/types.js';
+import { blocksUpTo, type Plan } from '../plan/types.js';
 import { projectPath } from '../project.js';
 import { passedVariables } from '../world/environment.js';
 import { findBash, isProgram } from '../world/programs.js';
@@ -74,7 +74,14 @@ export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerpri
   if (settings.passEnv.length > 0) found.set('a passed variable', fact(withoutRoot(passed, project.root)));
 
   const text = [
-    ...plan.blocks.flatMap(({ script, settings: { stdin = '' } }) => [script, stdin]),
+    ...blocksUpTo(plan).flatMap(({ script, typing = [], settings: { stdin = '', answer = [] } }) => [
+      script,
+      stdin,
+      ...answer.map(({ keys }) => keys),
+      ...typing.flatMap(([, { lines }]) => lines),
+    ]),
+    ...settings.teardown,
+    ...settings.requires,
     ...settings.setup,
     ...Object.entries(variables).flatMap(([name, value]) => (name === 'PATH' ? [] : `${name}=${value}`)),
     ...copied.files.map((path) => survey.script(path)),

@@ -1,14 +1,16 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { MARKDOWN_FILE, readText, statOf } from '../files.js';
-import { isInside } from '../project.js';
+import { coversPage } from '../plan/fences.js';
+import { isInside, projectPath } from '../project.js';
 import { BY_PRODUCT, CODE, isSiteAsset, LITTER } from './kinds.js';
 import { type Dependency, fact, type Summary } from './summary.js';
 import type { Survey } from './survey.js';
 import { walk } from './tree.js';
 
 const NEVER_LISTED = /(?:^|\/)(?:node_modules|\.git|\.astro|__pycache__)(?:\/|$)/;
-const EXEC_FENCE = /(?:```|~~~).*\sexec\b/;
+const EXEC_FENCE = /(?:```|~~~).*\sexec\b|^---\r?\n(?:.*\r?\n){0,50}?exec:[\s\S]{0,500}?\bauto"?: *true/;
+const SHELL_FENCE = /(?:```|~~~)[ \t]*(?:bash|sh|console)/i;
 
 interface Listing {
   /** Every file that git does not ignore, or every file where git cannot say. */
@@ -156,5 +158,11 @@ function isPage(path: string, survey: Survey): boolean {
   // A page can live anywhere, but other Markdown may be data that a tool reads.
   const stats = statOf(path);
   if (!stats?.isFile()) return false;
-  return survey.facts.remember('page', stats, () => String(EXEC_FENCE.test(readText(path) ?? ''))) === 'true';
+  const isAuto = coversPage(survey.project.options.auto, projectPath(survey.project, path));
+  const fence = isAuto ? SHELL_FENCE : EXEC_FENCE;
+  return (
+    survey.facts.remember(isAuto ? 'auto page' : 'page', stats, () =>
+      String(fence.test(readText(path) ?? '')),
+    ) === 'true'
+  );
 }

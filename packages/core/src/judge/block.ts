@@ -1,9 +1,13 @@
 import { fileLine } from '../plan/block.js';
 import type { Block, Note, Plan } from '../plan/types.js';
 import { allows, isDefaultExit, showExitCode, showExpected } from '../result/exit-codes.js';
-import { forbidden, matchesOutput, showPattern } from '../result/patterns.js';
+import { forbidden, matchesOutput, showPattern, tooSlow } from '../result/patterns.js';
 import { type BlockRun, outputOf, type Stop } from '../result/types.js';
+import { Patience } from '../text/patience.js';
+import { noteDroppedInput, noteLostState } from './dropped.js';
 import { findHiddenFailures } from './hidden-failures.js';
+import { spansOf } from './spans.js';
+import { findWrongCodes, statedCodes } from './written.js';
 
 export interface Verdict {
   failure?: Stop & { /** The line of the command at fault, where there is one. */ culprit?: number };
@@ -13,21 +17,36 @@ export interface Verdict {
 /** Hold what a block did against what its options expect. Pure, so a cached run is judged like a fresh one. */
 export function judgeBlock(plan: Plan, index: number, run: BlockRun): Verdict {
   const block = plan.blocks[index] as Block;
-  const failure = run.stop ?? checkExit(block, run) ?? checkOutput(block, run);
-  const hidden = findHiddenFailures(plan, index, run).filter(({ last }) => !(last && failure));
+  const stated = statedCodes(block, run);
+  const [wrong] = run.stop ? [] : findWrongCodes(block, run, stated);
+  const last = run.commands.findLastIndex(({ exitCode }) => exitCode !== null);
+  const failure =
+    run.stop ?? wrong ?? checkExit(block, run, stated.has(last)) ?? run.refusal ?? checkOutput(block, run);
+  if (wrong) stated.set(wrong.command, run.commands[wrong.command]?.exitCode ?? 0);
+  const hidden = findHiddenFailures(plan, index, run, stated).filter(({ last }) => !(last && failure));
   const fatal = failure ? undefined : hidden.find(({ strict }) => strict);
   const warnings = hidden
     .filter((item) => item !== fatal)
     .map(({ line, message }) => ({ line, column: block.column, message, rule: 'hidden-failure' }));
-  if (!failure) warnings.push(...noteEarlyExit(block, run));
+  if (!failure)
+    warnings.push(
+      ...noteEarlyExit(block, run),
+      ...noteDroppedInput(block, run),
+      ...noteLostState(plan, index, run),
+    );
   if (fatal) {
     const message = `${fatal.message} With \`strict\`, this hidden failure on line ${fatal.line} fails the block.`;
     return { failure: { rule: 'hidden-failure', message, culprit: fatal.line }, warnings };
   }
-  return { failure: failure && { ...failure, culprit: findCulprit(block, run, failure.rule) }, warnings };
+  if (!failure) return { warnings };
+  const { rule, message, line } = failure;
+  return {
+    failure: { rule, message, line, culprit: findCulprit(block, run, rule, wrong?.command) },
+    warnings,
+  };
 }
 
-function checkExit({ settings: { exit } }: Block, run: BlockRun): Stop | undefined {
+function checkExit({ settings: { exit } }: Block, run: BlockRun, isStated: boolean): Stop | undefined {
   if (run.laterExitCode && !allows(exit, run.laterExitCode)) {
     const message =
       `This background block exited with code ${showExitCode(run.laterExitCode)} before the page ended. ` +
@@ -35,25 +54,35 @@ function checkExit({ settings: { exit } }: Block, run: BlockRun): Stop | undefin
     return { rule: 'crashed', message };
   }
   const code = run.exitCode;
-  if (code === null || allows(exit, code)) return undefined;
+  if (code === null || isStated || allows(exit, code)) return undefined;
   const cure = isDefaultExit(exit)
     ? `add exit=${code}`
     : code === 0
       ? 'remove `exit`'
       : `change it to exit=${code}`;
   const ended = run.shellExited ? ', and the shell exited' : '';
+  const cause = `Expected ${showExpected(exit)}, but got exit ${showExitCode(code)}${ended}.`;
   return {
     rule: 'exit-code',
-    message: `Expected ${showExpected(exit)}, but got exit ${showExitCode(code)}${ended}. Fix the example or, if this is right, ${cure}.`,
+    message: run.hasCure ? cause : `${cause} Fix the example or, if this is right, ${cure}.`,
   };
 }
 
-function checkOutput({ settings: { expect = [], forbid = [] } }: Block, run: BlockRun): Stop | undefined {
+function checkOutput(
+  { settings: { expect = [], forbid = [], timeout } }: Block,
+  run: BlockRun,
+): Stop | undefined {
   if (expect.length + forbid.length === 0) return undefined;
   const output = outputOf(run);
-  const found = forbid.find((pattern) => output !== '' && matchesOutput(output, pattern));
-  if (found) return forbidden(found);
-  const missing = expect.find((pattern) => !matchesOutput(output, pattern));
+  const patience = new Patience(timeout);
+  let missing: string | RegExp | undefined;
+  try {
+    const found = forbid.find((pattern) => output !== '' && matchesOutput(output, pattern, patience));
+    if (found) return forbidden(found);
+    missing = expect.find((pattern) => !matchesOutput(output, pattern, patience));
+  } catch (error) {
+    return tooSlow(error);
+  }
   if (!missing) return undefined;
   const actual = output === '' ? 'there was none' : 'it does not';
   return {
@@ -72,13 +101,12 @@ function noteEarlyExit(block: Block, run: BlockRun): Note[] {
   return [{ line, column: block.column, message, rule: 'not-run' }];
 }
 
-/** The first line of the last command that started. */
-function findCulprit(block: Block, run: BlockRun, rule: string): number | undefined {
+/** The first line of `command`, which by default is the last that started. */
+function findCulprit(block: Block, run: BlockRun, rule: string, command?: number): number | undefined {
   if (!['exit-code', 'timeout', 'output-limit'].includes(rule) || block.settings.background) return undefined;
   const finished = run.commands.findLastIndex((command) => command.exitCode !== null);
-  const index = rule === 'exit-code' ? finished : finished + 1;
-  if (!run.commands[index]) return undefined;
-  const start = run.commands.slice(0, index).reduce((sum, command) => sum + command.lines, 0);
+  const start = spansOf(run)[command ?? (rule === 'exit-code' ? finished : finished + 1)]?.from;
+  if (start === undefined) return undefined;
   const comments = block.script
     .split('\n')
     .slice(start)

@@ -1,12 +1,16 @@
-import type { Block, Note, Plan } from '../plan/types.js';
+import type { Block, Fence, Note, Plan } from '../plan/types.js';
 import { type BlockRun, type Execution, outputOf } from '../result/types.js';
 import { judgeBlock } from './block.js';
+import { sortOutRemarks } from './remarks.js';
+import { findMismatches } from './written.js';
 
 export interface Failure extends Note {
   /** The line of the command at fault, where there is one. */
   culprit?: number;
   /** What was printed, as plain text. */
   output: string;
+  /** Lines that start with `-`, `+` or a space. */
+  diff?: string[];
 }
 
 export interface BlockOutcome {
@@ -16,6 +20,8 @@ export interface BlockOutcome {
   run?: BlockRun;
   failures: Failure[];
   duration?: number;
+  /** Why it was skipped, if no block above it failed. */
+  excuse?: string;
 }
 
 /** A page with its verdicts: all that rendering and reporting need. */
@@ -28,6 +34,8 @@ export interface Outcome {
   blocks: BlockOutcome[];
   failures: Failure[];
   warnings: Note[];
+  /** The earlier page of its series that failed. */
+  cause?: Outcome;
 }
 
 export function judgePage(plan: Plan, execution: Execution): Outcome {
@@ -37,7 +45,11 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
     ...plan.warnings,
     ...execution.warnings.map((message) => ({ ...place, message, rule: 'inputs' })),
   ];
-  const blocks = plan.blocks.map((block): BlockOutcome => ({ block, status: 'skipped', failures: [] }));
+  const { excuse, cause } = execution;
+  if (excuse) warnings.push({ ...place, ...excuse });
+  const blocks = plan.blocks.map(
+    (block): BlockOutcome => ({ block, status: 'skipped', failures: [], excuse: excuse?.rule }),
+  );
   for (const { blockIndex, ...note } of plan.errors)
     blocks[blockIndex]?.failures.push({ ...note, output: '' });
 
@@ -45,13 +57,22 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
     const outcome = blocks[index] as BlockOutcome;
     const verdict = judgeBlock(plan, index, run);
     for (const warning of verdict.warnings) warnings.push(warning);
-    Object.assign(outcome, { run, status: 'passed', duration: execution.durations[index] });
-    if (!verdict.failure) continue;
-    const { line, column } = outcome.block;
+    const { block } = outcome;
+    const { column } = block;
+    Object.assign(outcome, {
+      ...sortOutRemarks(block, run),
+      status: 'passed',
+      duration: execution.durations[index],
+    });
+    if (!verdict.failure) {
+      // The page went on, since what is written changes nothing that runs.
+      outcome.failures = findMismatches(block, run).map((mismatch) => ({ ...mismatch, column, output: '' }));
+      continue;
+    }
     const message = [verdict.failure.message, ...(run.hints ?? [])].join('\n');
     outcome.failures.push({
       ...verdict.failure,
-      line,
+      line: verdict.failure.line ?? block.line,
       column,
       message,
       output: run.laterOutput ?? outputOf(run),
@@ -70,6 +91,7 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
     blocks,
     failures,
     warnings: warnings.sort((a, b) => a.line - b.line),
+    ...(cause && { cause: judgePage(cause.plan, cause.execution) }),
   };
 }
 
@@ -78,6 +100,26 @@ export function emptyOutcome(name: string, text: string): Outcome {
   return { name, text, cached: false, cancelled: false, blocks: [], failures: [], warnings: [] };
 }
 
+/** For a Markdoc page, which no plugin of ours sees. */
+export function warnOfMarkdoc(name: string, fences: Fence[]): Outcome {
+  const message =
+    'This block was not run, because astro-bash-exec does not read Markdoc. Move it to a .md or .mdx page.';
+  const warnings = fences
+    .filter(({ meta }) => /\bexec\b(?!="?false)/.test(meta))
+    .map(({ line, column }) => ({ line, column, message, rule: 'not-run' }));
+  return { ...emptyOutcome(name, ''), warnings };
+}
+
+/** Pages that others wait for have to show as failed, even if they were not asked for or had passed before. */
+export function withCauses(outcomes: Outcome[]): Outcome[] {
+  const pages = new Map(outcomes.map((outcome) => [outcome.name, outcome]));
+  for (const { cause } of outcomes) {
+    if (cause && !pages.get(cause.name)?.failures.length) pages.set(cause.name, cause);
+  }
+  return [...pages.values()];
+}
+
+/** Whether every block ran as it should. Written output may still differ. */
 export function allPass(plan: Plan, runs: BlockRun[]): boolean {
   return (
     runs.length === plan.blocks.length && runs.every((run, index) => !judgeBlock(plan, index, run).failure)

@@ -4,14 +4,24 @@ import { type Token, tokenize } from './tokens.js';
 import { describeMisplaced, validate } from './validate.js';
 
 const NAMES = Object.keys(blockSchema.shape);
-const REPEATABLE = new Set(['expect', 'forbid', 'inputs']);
-const TAKES_PATTERN = new Set(['expect', 'forbid', 'ready']);
-const TAKES_FLAG = new Set(['strict', 'hide', 'transcript', 'background', 'cache']);
+const REPEATABLE = new Set(['expect', 'forbid', 'inputs', 'answer']);
+const TAKES_PATTERN = new Set(['expect', 'forbid', 'ready', 'prompt', 'repl']);
+const TAKES_FLAG = new Set('strict hide transcript background cache match fork repl edit'.split(' '));
+const CANNOT_MIX: [option: string, reason: string, others: string][] = [
+  ['save', 'runs nothing', 'background exit expect forbid stdin answer repl retry edit'],
+  ['edit', 'runs nothing', 'background exit expect forbid stdin answer repl retry session fork'],
+  ['background', 'does not wait for the block', 'answer repl retry'],
+  ['stdin', 'takes the place of the keyboard', 'answer repl'],
+];
+// What other tools offer for leaving a block out.
+const CONDITIONS = /^(?:skip|skipif|ignore|no-?run|if|unless|only|os|platform)$/i;
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', '\\': '\\', '"': '"', "'": "'" };
 
 export interface Meta {
   /** `true` and `false` as written, nothing if the word is not there. */
   exec: boolean | undefined;
+  /** It says `exec-output`. */
+  isOutput?: true;
   options: BlockOptions;
   /** What is not ours, for the highlighter. */
   rest: string[];
@@ -24,6 +34,10 @@ export function parseMeta(text: string): Meta {
   const given: Record<string, unknown> = {};
   for (const token of tokenize(text)) {
     const { name = '' } = token;
+    if (token.text === 'exec-output') {
+      meta.isOutput = true;
+      continue;
+    }
     if (name !== 'exec' && !NAMES.includes(name)) {
       meta.rest.push(token.text);
       const warning = describeStranger(token);
@@ -58,7 +72,11 @@ function readValue({ name = '', value, quoting, text }: Token): unknown {
   if (quoting === 'unclosed') {
     throw new Error(`The quotes in \`${text}\` do not pair up. Close them, and write a quote inside as \\".`);
   }
-  if (TAKES_FLAG.has(name) || name === 'exec') return value === undefined ? true : (readFlag(value) ?? value);
+  if (TAKES_FLAG.has(name) || name === 'exec') {
+    // `fork=1` is a name.
+    const flag = value === undefined || (name === 'fork' && /^\d/.test(value) ? undefined : readFlag(value));
+    if (flag !== undefined) return flag;
+  }
   if (value === undefined)
     throw new Error(`\`${name}\` needs a value. Write ${name}=…, with no space around the =.`);
   if (/^-?\d+$/.test(value) && (name === 'maxLines' || (name === 'ready' && !quoting))) return Number(value);
@@ -91,6 +109,8 @@ function describeCurly(text: string): string {
 function describeStranger({ name, text, quoting }: Token): string | undefined {
   if (quoting === 'curly') return describeCurly(text);
   if (!name) return undefined;
+  if (CONDITIONS.test(name))
+    return `\`${name}\` is not an option, so this block runs all the same. Write exec=false to leave it out, or name the programs that the page needs in \`requires\`.`;
   const meant = suggest(name, NAMES);
   return describeMisplaced(name) ?? (meant && `\`${name}\` is not an option. Did you mean \`${meant}\`?`);
 }
@@ -100,10 +120,10 @@ function findConflicts(options: BlockOptions): string[] {
   if (options.ready !== undefined && !options.background) {
     errors.push('`ready` waits for a block that keeps running. Add `background`.');
   }
-  if (options.save !== undefined) {
-    const idle = ['background', 'exit', 'expect', 'forbid', 'stdin'].filter((name) => name in options);
-    for (const name of idle)
-      errors.push(`\`${name}\` does not work with \`save\`, which runs nothing. Remove one.`);
+  const has = (name: string): boolean => ![undefined, false].includes(options[name as 'edit']);
+  for (const [option, reason, others] of CANNOT_MIX.filter(([name]) => has(name))) {
+    for (const name of others.split(' ').filter(has))
+      errors.push(`\`${name}\` does not work with \`${option}\`, which ${reason}. Remove one.`);
   }
   return errors;
 }

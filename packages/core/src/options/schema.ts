@@ -4,6 +4,21 @@ const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_60
 // A timer set for longer than this fires at once.
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
+const LABEL_NAMES = [
+  'exit',
+  'expected',
+  'unexpected',
+  'failed',
+  'skipped',
+  'running',
+  'pipeline',
+  'shellExited',
+  'notRun',
+  'commandNotFound',
+  'notExecutable',
+  'linesLeftOut',
+  'lineCut',
+] as const;
 
 /** `'/error/i'` is a regex, because YAML and fence meta have no other way to write one. */
 export function parseRegexLiteral(text: string): RegExp | undefined {
@@ -29,6 +44,13 @@ function parses(text: string): boolean {
   }
 }
 
+function splitAnswer(written: string): { question: string | RegExp; keys: string } | undefined {
+  const [, question, keys = ''] = /^(.+?) =>(?: (.*))?$/s.exec(written) ?? [];
+  return question && parses(question)
+    ? { question: parseRegexLiteral(question) ?? question, keys }
+    : undefined;
+}
+
 const text = z.string().refine((value) => value !== '' && !value.includes('\0'));
 const texts = listOf(text);
 const flag = z.boolean().describe('true or false');
@@ -42,6 +64,13 @@ const timeLimit = duration
   .describe('a time above 0, such as 500ms, 30s or 2m');
 const pattern = z.union([text, z.instanceof(RegExp)]);
 const patterns = listOf(pattern).describe('"some text" or a /regex/');
+const writtenPattern = z.union([
+  text.refine(parses).transform((value) => parseRegexLiteral(value) ?? value),
+  z.instanceof(RegExp),
+]);
+const scripts = texts.describe('bash source, or a list of it');
+const labels = z.partialRecord(z.enum(LABEL_NAMES), text);
+const answer = text.transform(splitAnswer).refine((parts) => parts !== undefined);
 
 // Each description says what a valid value is, for error messages.
 
@@ -56,6 +85,12 @@ const everyLevel = {
   maxLines: count,
   /** Globs of the files that results depend on, relative to the project root. */
   inputs: texts.describe('a glob, or a list of globs'),
+  /** Text or a `/regex/` that starts a command line in a pasted session, besides the usual prompts. */
+  prompt: writtenPattern.describe('text such as "# ", or a valid /regex/'),
+  /** Fail when the output that is written in the page differs from the real one. @default false */
+  match: flag,
+  /** `'nonzero'` leaves out the callout under a block that simply exits with 0. @default 'always' */
+  callout: z.enum(['always', 'nonzero']).describe('always or nonzero'),
 };
 
 const siteAndPage = {
@@ -64,7 +99,15 @@ const siteAndPage = {
   /** Files, or folders whose contents, are copied into the scratch folder first. */
   files: texts.describe('a path, or a list of paths'),
   /** Bash that runs unseen at the start of each shell. */
-  setup: texts.describe('bash source, or a list of it'),
+  setup: scripts,
+  /** Bash that runs unseen when the page ends, after a failure too. */
+  teardown: scripts,
+  /** Programs without which the page does not run. */
+  requires: texts.describe('the name of a program, or a list of them'),
+  /** Languages whose fence, right after a block, is that block's written output. */
+  outputFences: texts.describe('a language such as output, or a list of them'),
+  /** Fix git's dates and identity, and hide the builder's account and host. @default false */
+  stable: flag,
   /** Variables to set. */
   env: z
     .record(
@@ -82,10 +125,7 @@ const siteAndPage = {
   replace: listOf(
     z.strictObject({
       /** Text to find, or a regex. A string such as `'/\\d+ms/'` is a regex too. */
-      pattern: z.union([
-        text.refine(parses).transform((value) => parseRegexLiteral(value) ?? value),
-        z.instanceof(RegExp),
-      ]),
+      pattern: writtenPattern,
       /** What to show instead. After a regex, `$1` and `$&` work. */
       with: z.union([z.string(), z.number()]).transform(String),
     }),
@@ -115,6 +155,12 @@ const siteFields = {
   root: z.union([text, z.instanceof(URL)]).describe('the path of a folder'),
   /** Where results are kept. @default 'node_modules/.cache/astro-bash-exec/results' */
   cacheDir: text.describe('the path of a folder'),
+  /** Run every shell fence that does not say `exec=false`: on all pages, or on those that match globs. @default false */
+  auto: z.union([z.boolean(), texts]).describe('true, false, or globs of pages'),
+  /** The card's words: `'auto'` for the page's language, a map of words, or such maps by language. */
+  labels: z
+    .union([z.literal('auto'), labels, z.record(z.string().regex(/^[a-z]{2,3}(?:-\w+)*$/), labels)])
+    .describe(`'auto', a map with any of ${LABEL_NAMES.join(', ')}, or such maps by language`),
   /** Add the stylesheet. @default true */
   styles: flag,
   /** Whether the site's highlighter reads the `ansi` language, as Shiki does. Detected by default. */
@@ -148,6 +194,16 @@ const blockFields = {
     .describe('"some text", a /regex/ or a port from 1 to 65535'),
   /** Write the block to this file instead of running it. */
   save: text.refine((path) => !path.endsWith('/')).describe('the path of a file, such as save=config.json'),
+  /** A side trip that leaves no trace. Blocks with the same name go on from each other. */
+  fork: z.union([z.boolean(), text]).describe('fork, or a name such as fork=pnpm'),
+  /** What to type when a question appears. */
+  answer: z.array(answer).describe('a question, then " => ", then what to type: answer="Name: => shop"'),
+  /** Type the lines behind a program's own prompt into it. */
+  repl: z.union([z.boolean(), pattern]).describe('repl, or a prompt such as repl="calc> "'),
+  /** The editor that the block above opens saves this text. */
+  edit: flag,
+  /** Run the block again until it passes, for this long. */
+  retry: timeLimit,
   /** Highlight the output as this language. */
   output: z
     .string()
@@ -158,7 +214,16 @@ const blockFields = {
 };
 
 export const siteSchema = z.strictObject(siteFields).partial();
-export const pageSchema = z.strictObject({ ...everyLevel, ...siteAndPage, cache: flag }).partial();
+export const pageSchema = z
+  .strictObject({
+    ...everyLevel,
+    ...siteAndPage,
+    cache: flag,
+    auto: flag,
+    /** Go on from the end of this page. */
+    after: text.describe('the path of a page, such as ./install.md'),
+  })
+  .partial();
 export const blockSchema = z.strictObject(blockFields).partial();
 
 /** The options for a whole site. */
@@ -166,4 +231,5 @@ export type Options = { [Name in keyof typeof siteFields]?: z.input<(typeof site
 export type SiteOptions = z.output<typeof siteSchema>;
 export type PageOptions = z.output<typeof pageSchema>;
 export type BlockOptions = z.output<typeof blockSchema>;
+export type LabelName = (typeof LABEL_NAMES)[number];
 export type Pattern = string | RegExp;

@@ -1,38 +1,65 @@
-import { extractPrompted, hasPrompt, startsWithPrompt } from '#shell';
 import type { Meta } from '../options/meta.js';
-import type { Block, Fence, PageSettings } from './types.js';
+import { hasUnknownPrompt, isContent, promptsOf } from '../pasted/prompts.js';
+import { readTyping, type Typing } from '../pasted/repl.js';
+import { readSession, type Session } from '../pasted/session.js';
+import { type Block, type BlockSettings, type Fence, holdsText, type PageSettings } from './types.js';
 
-const SCRIPT_LANGUAGES = ['bash', 'sh', 'shell'];
-const SESSION_LANGUAGES = ['console', 'shellsession'];
+const SCRIPT_LANGUAGES = ['bash', 'sh', 'shell', 'shellscript'];
+const SESSION_LANGUAGES = ['console', 'shellsession', 'shell-session', 'sh-session'];
 export const SHELL_LANGUAGES = [...SCRIPT_LANGUAGES, ...SESSION_LANGUAGES];
 
+/** Throws a `SlowPattern` for a `prompt` or `repl` that backtracks. */
 export function planBlock(fence: Fence, fenceIndex: number, meta: Meta, page: PageSettings): Block {
   const lang = fence.lang.toLowerCase();
   const source = fence.source.replace(/\r\n?/g, '\n');
-  const saved = meta.options.save !== undefined;
-  const isSession = !saved && SESSION_LANGUAGES.includes(lang);
-  // A `console` fence with no prompt at all holds commands, or nothing would be checked.
-  const prompted = !saved && (isSession ? hasPrompt(source) : startsWithPrompt(source));
-  const { transcript = false, maxLines = 200, strict, timeout } = page;
+  const { transcript = false, maxLines = 200, strict, timeout, prompt, match, callout } = page;
+  const settings: BlockSettings = {
+    exit: [0],
+    strict,
+    timeout,
+    maxLines,
+    transcript,
+    prompt,
+    match,
+    callout,
+    ...meta.options,
+  };
+  const isSession = !holdsText(settings) && SESSION_LANGUAGES.includes(lang);
+  const session = holdsText(settings) ? undefined : findSession(source.split('\n'), isSession, settings);
+  settings.transcript = meta.options.transcript ?? (transcript || isSession || session !== undefined);
   return {
     fenceIndex,
     line: fence.line,
     column: fence.column,
     lang: isSession ? 'bash' : lang,
     highlighterMeta: meta.rest,
-    ...(prompted ? extractPrompted(source) : { script: source }),
-    settings: {
-      exit: [0],
-      strict,
-      timeout,
-      maxLines,
-      transcript: transcript || prompted || isSession,
-      ...meta.options,
-    },
+    script: session?.script ?? source,
+    session,
+    settings,
+    ...(meta.options.match && { mustMatch: true }),
+    ...(!meta.exec && { isAuto: true }),
+    ...(session && settings.repl && { typing: listTyping(session, settings.repl) }),
   };
+}
+
+function findSession(lines: string[], isSession: boolean, settings: BlockSettings): Session | undefined {
+  const prompts = promptsOf(lines, settings.prompt);
+  const isPrompted = (line: string): boolean =>
+    line.trim() !== '$' && prompts(line.trimStart()) !== undefined;
+  const first = lines.find((line) => isContent(line) || isPrompted(line)) ?? '';
+  // A `console` fence with no prompt at all holds commands, or nothing would be checked.
+  const isPasted = isSession ? lines.some(isPrompted) || hasUnknownPrompt(first) : isPrompted(first);
+  return isPasted ? readSession(lines, prompts, !settings.match) : undefined;
+}
+
+function listTyping({ exchanges, lines }: Session, repl: true | string | RegExp): [number, Typing][] {
+  return exchanges.flatMap(({ scriptLine, from, to }): [number, Typing][] => {
+    const typing = readTyping(lines.slice(from, to), repl);
+    return typing ? [[scriptLine, typing]] : [];
+  });
 }
 
 /** The line in the file of a line of the block's script, counted from 0. */
 export function fileLine(block: Block, scriptLine: number): number {
-  return block.line + 1 + (block.origins?.[scriptLine] ?? scriptLine);
+  return block.line + 1 + (block.session?.origins[scriptLine] ?? scriptLine);
 }

@@ -1,10 +1,14 @@
-import { findMisspelledExec, type Meta, parseMeta } from '../options/meta.js';
+import { type Meta, parseMeta } from '../options/meta.js';
 import { pageSchema } from '../options/schema.js';
 import { validate } from '../options/validate.js';
+import { isContent } from '../pasted/prompts.js';
 import { type Project, projectPath } from '../project.js';
-import { planBlock, SHELL_LANGUAGES } from './block.js';
+import { SlowPattern } from '../text/patience.js';
+import { planBlock } from './block.js';
+import { coversPage, explainIgnored, isRunnable } from './fences.js';
+import { attachOutput, relateBlocks } from './relations.js';
 import { mergeSettings } from './settings.js';
-import type { Fence, Page, Plan } from './types.js';
+import { type Block, type Fence, holdsText, type Note, type Page, type Plan } from './types.js';
 
 const MAX_BLOCKS = 10_000;
 const MAX_SOURCE_BYTES = 1024 * 1024;
@@ -17,40 +21,38 @@ export function planPage(page: Page, project: Project): Plan {
   const settings = mergeSettings(project.options, frontmatter.value ?? {});
   const name = page.path === undefined ? '' : projectPath(project, page.path);
   const plan: Plan = { page, name, settings, alwaysRuns: false, blocks: [], warnings: [], errors: [] };
+  // A mistake elsewhere in the frontmatter must not hide the blocks at which it is reported.
+  const ownAuto = (page.frontmatter as { auto?: unknown } | null | undefined)?.auto;
+  const isAuto = ownAuto === undefined ? coversPage(project.options.auto, name) : ownAuto !== false;
 
   // Fences repeat their meta, and reading it is the slow part.
   const metas = new Map(
     [...new Set(page.fences.map(({ meta }) => meta))].map((text) => [text, parseMeta(text)]),
   );
-  const hasExec = [...metas.values()].some((meta) => meta.exec);
+  const hasExec = isAuto || [...metas.values()].some((meta) => meta.exec);
 
   for (const [fenceIndex, fence] of page.fences.entries()) {
     const meta = metas.get(fence.meta) as Meta;
-    const place = { line: fence.line, column: fence.column };
-    if (!isRunnable(fence, meta)) {
-      const message = explainIgnored(fence, meta, hasExec);
-      if (message) plan.warnings.push({ ...place, message, rule: 'not-run' });
+    if (attachOutput(plan, fenceIndex, meta)) continue;
+    if (isRunnable(fence, meta, isAuto)) {
+      addBlock(plan, fenceIndex, meta);
       continue;
     }
-    const blockIndex = plan.blocks.length;
-    const errors = [...meta.errors, ...checkLimits(fence, blockIndex)];
-    plan.errors.push(...errors.map((message) => ({ ...place, message, rule: 'invalid-block', blockIndex })));
-    plan.warnings.push(...meta.warnings.map((message) => ({ ...place, message, rule: 'unknown-option' })));
-    if (fence.source.includes('\ufffd'))
-      plan.warnings.push({ ...place, message: NOT_UTF8, rule: 'encoding' });
-    plan.blocks.push(planBlock(fence, fenceIndex, meta, settings));
-    settings.inputs.push(...(meta.options.inputs ?? []));
+    const message = explainIgnored(fence, meta, hasExec);
+    if (message) plan.warnings.push({ line: fence.line, column: fence.column, message, rule: 'not-run' });
   }
+  if (plan.errors.length === 0) relateBlocks(plan);
 
+  if (plan.blocks.length > 0) plan.warnings.push(...findPathsReadAsRegexes(plan));
   if (frontmatter.errors && plan.blocks.length > 0) {
-    const line =
-      1 +
-      Math.max(
-        0,
-        page.text.split('\n').findIndex((text) => /^(?:["']?|\[)exec\b/.test(text)),
-      );
     const message = `In the frontmatter under \`exec\`: ${frontmatter.errors.join(' ')}`;
-    plan.errors.unshift({ line, column: 1, message, rule: 'invalid-frontmatter', blockIndex: 0 });
+    plan.errors.unshift({
+      line: lineOfOption(page),
+      column: 1,
+      message,
+      rule: 'invalid-frontmatter',
+      blockIndex: 0,
+    });
   }
   const blockCaches = plan.blocks.map((block) => block.settings.cache);
   plan.alwaysRuns = blockCaches.includes(false) || settings.cache === false;
@@ -58,31 +60,53 @@ export function planPage(page: Page, project: Project): Plan {
   return plan;
 }
 
-/** Whether the fence would run, for hosts that only need to know that. */
-export function isExecFence(fence: Pick<Fence, 'lang' | 'meta'>): boolean {
-  return isRunnable(fence, parseMeta(fence.meta));
+/** The line of an option in the frontmatter, or else that of `exec`, or else 1. */
+export function lineOfOption({ text }: Page, name = 'exec'): number {
+  const lines = text.split('\n');
+  const exec = lines.findIndex((line) => /^(?:["']?|\[)exec\b/.test(line));
+  const key = new RegExp(`\\b${name}["']? *[:=]`);
+  const own =
+    exec === -1 || name === 'exec' ? -1 : lines.findIndex((line, index) => index >= exec && key.test(line));
+  return 1 + Math.max(0, exec, own);
 }
 
-function isRunnable(fence: Pick<Fence, 'lang' | 'meta'>, meta: Meta): boolean {
-  if (!meta.exec) return false;
-  // With an error the options are unknown, and a broken `save` must not pass for no `save`.
-  const saves = meta.errors.length > 0 ? /(?:^|\s)save\b/.test(fence.meta) : meta.options.save !== undefined;
-  return saves || SHELL_LANGUAGES.includes(fence.lang.toLowerCase());
-}
-
-function explainIgnored({ lang, meta: text }: Fence, meta: Meta, pageHasExec: boolean): string | undefined {
-  if (meta.exec === false) return undefined;
-  if (lang === 'exec') return 'This fence has no language, so it was not run. Write `bash exec`.';
-  if (meta.exec) {
-    return (
-      `\`exec\` does not run \`${lang}\`, so this block was left alone. ` +
-      `Use ${SHELL_LANGUAGES.join(', ')}, or add \`save=path\` to write it to a file.`
-    );
+function addBlock(plan: Plan, fenceIndex: number, meta: Meta): void {
+  const fence = plan.page.fences[fenceIndex] as Fence;
+  const place = { line: fence.line, column: fence.column };
+  const blockIndex = plan.blocks.length;
+  const errors = [...meta.errors, ...checkLimits(fence, blockIndex)];
+  let block: Block;
+  try {
+    block = planBlock(fence, fenceIndex, meta, plan.settings);
+  } catch (error) {
+    if (!(error instanceof SlowPattern)) throw error;
+    errors.push(error.message);
+    plan.settings.prompt = undefined;
+    block = planBlock(fence, fenceIndex, { ...meta, options: {} }, plan.settings);
   }
-  if (meta.options.save !== undefined && pageHasExec)
-    return 'This block was not saved. Add `exec` beside `save`.';
-  const slip = SHELL_LANGUAGES.includes(lang.toLowerCase()) ? findMisspelledExec(text) : undefined;
-  return slip && `This block was not run: \`${slip}\` is not an option. Did you mean \`exec\`?`;
+  plan.errors.push(...errors.map((message) => ({ ...place, message, rule: 'invalid-block', blockIndex })));
+  plan.warnings.push(...meta.warnings.map((message) => ({ ...place, message, rule: 'unknown-option' })));
+  if (fence.source.includes('\ufffd')) plan.warnings.push({ ...place, message: NOT_UTF8, rule: 'encoding' });
+  if (!holdsText(block.settings) && fence.source.trim() !== '' && !block.script.split('\n').some(isContent)) {
+    const cause = fence.source.split('\n').some(isContent)
+      ? 'no line starts with a prompt that we know and a command'
+      : 'every line is a comment';
+    const message = `Nothing in this block ran, because ${cause}. If its commands stand behind a prompt, name it, as in prompt="# ".`;
+    plan.warnings.push({ ...place, message, rule: 'not-run' });
+  }
+  plan.blocks.push(block);
+  plan.settings.inputs.push(...(meta.options.inputs ?? []));
+}
+
+/** `/home/user/` has the form of a regex, and so loses its outer slashes. */
+function findPathsReadAsRegexes({ settings, page }: Plan): Note[] {
+  return settings.replace.flatMap(({ pattern }) => {
+    const path =
+      pattern instanceof RegExp ? `/${pattern.source.replaceAll('\\/', '/')}/${pattern.flags}` : '';
+    if (!/^(?:\/[\w.~-]+){2,}\/[a-z]*$/.test(path)) return [];
+    const message = `In \`replace\`, ${path} is read as a regex, so its outer slashes are not replaced. For the path, write '/${path.replaceAll('/', '\\/')}/'.`;
+    return { line: lineOfOption(page, 'replace'), column: 1, message, rule: 'replace' };
+  });
 }
 
 function checkLimits(fence: Fence, blockIndex: number): string[] {

@@ -5,6 +5,7 @@ const DEFAULT_TIMEOUT_MS = 60_000;
 
 /** The nearest level wins, except that lists and `env` add up. */
 export function mergeSettings(site: SiteOptions, page: PageOptions): PageSettings {
+  const toScript = (source: string): string => source.replace(/\r\n?/g, '\n');
   const both = <Item>(outer: Item[] = [], inner: Item[] = []): Item[] => [...outer, ...inner];
   return {
     strict: page.strict ?? site.strict ?? false,
@@ -17,12 +18,21 @@ export function mergeSettings(site: SiteOptions, page: PageOptions): PageSetting
     serial: page.serial ?? site.serial,
     resume: page.resume ?? site.resume,
     maxAge: page.maxAge ?? site.maxAge,
+    prompt: page.prompt ?? site.prompt,
+    match: page.match ?? site.match,
+    callout: page.callout ?? site.callout,
+    stable: page.stable ?? site.stable,
+    after: page.after,
     // The site's `cache` is a mode, which the project holds.
     cache: page.cache,
     env: { ...site.env, ...page.env },
     inputs: both(site.inputs, page.inputs),
     files: both(site.files, page.files),
-    setup: both(site.setup, page.setup).map((source) => source.replace(/\r\n?/g, '\n')),
+    setup: both(site.setup, page.setup).map(toScript),
+    // What was set up last goes first.
+    teardown: both(page.teardown, site.teardown).map(toScript),
+    requires: both(site.requires, page.requires),
+    outputFences: both(site.outputFences, page.outputFences).map((lang) => lang.toLowerCase()),
     passEnv: both(site.passEnv, page.passEnv),
     replace: both(site.replace, page.replace),
     // The page's folders are searched first.

@@ -1,4 +1,6 @@
 import type { BlockOptions, PageOptions } from '../options/schema.js';
+import type { Typing } from '../pasted/repl.js';
+import type { Session } from '../pasted/session.js';
 
 /** A fenced code block, as a host found it. */
 export interface Fence {
@@ -9,6 +11,8 @@ export interface Fence {
   /** Of the opening fence, in the file. */
   line: number;
   column: number;
+  /** Nothing but blank lines parts it from the fence before. */
+  follows?: boolean;
 }
 
 /** What a host hands over. Plain data. */
@@ -37,6 +41,9 @@ export type PageSettings = WithDefaults<
   | 'inputs'
   | 'files'
   | 'setup'
+  | 'teardown'
+  | 'requires'
+  | 'outputFences'
   | 'env'
   | 'passEnv'
   | 'path'
@@ -45,7 +52,10 @@ export type PageSettings = WithDefaults<
   | 'columns'
   | 'timeout'
   | 'strict'
->;
+> & {
+  /** A block has `answer` or `repl`. */
+  types?: true;
+};
 
 export type BlockSettings = WithDefaults<
   BlockOptions,
@@ -62,8 +72,20 @@ export interface Block {
   highlighterMeta: string[];
   /** What is run or saved: the source without prompts and old output. */
   script: string;
-  /** For each line of a prompted `script`, its index among the source's lines. */
-  origins?: number[];
+  /** If it was pasted with prompts. */
+  session?: Session;
+  /** The fence that holds its written output. */
+  outputFence?: Fence & { fenceIndex: number; highlighterMeta: string[] };
+  /** Its own meta says `match`, so that no written output means none is expected. */
+  mustMatch?: true;
+  /** It runs only because of `auto`. */
+  isAuto?: true;
+  /** For `repl`, by the line of the script on which the program is started. */
+  typing?: [scriptLine: number, Typing][];
+  /** What the editors that it opens save, from the `edit` blocks below it. */
+  edits?: string[];
+  /** No later block goes on from this side trip. */
+  endsFork?: true;
   settings: BlockSettings;
 }
 
@@ -76,7 +98,19 @@ export interface Plan {
   /** The page or one of its blocks says `cache=false`. */
   alwaysRuns: boolean;
   blocks: Block[];
+  /** The pages that it goes on from, first one first. Nothing until `after` has been followed. */
+  earlier?: Plan[];
   warnings: Note[];
   /** With any of these, nothing runs. */
   errors: (Note & { blockIndex: number })[];
+}
+
+/** Whether the block's text is a file's, not commands. */
+export function holdsText({ save, edit }: Pick<BlockOptions, 'save' | 'edit'>): boolean {
+  return save !== undefined || edit === true;
+}
+
+/** The blocks that have to run for a page: those of its series, then its own. */
+export function blocksUpTo({ earlier, blocks }: Plan): Block[] {
+  return earlier ? [...earlier.flatMap((plan) => plan.blocks), ...blocks] : blocks;
 }

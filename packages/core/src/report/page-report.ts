@@ -12,6 +12,8 @@ export interface BlockReport {
   output: string;
   /** Why it failed, if it did. */
   message?: string;
+  /** Under `match`: each stretch of written output that differs. In `diff`, `-` is written and `+` is real. */
+  mismatches?: { line: number; diff: string }[];
 }
 
 /** What happened to one page. */
@@ -35,7 +37,12 @@ export function toReport({ name, cached, blocks, warnings, failures: [first] }: 
       status,
       exitCode: (status === 'failed' ? run?.laterExitCode : undefined) ?? run?.exitCode ?? null,
       output: run ? outputOf(run) : '',
-      ...(failures.length > 0 && { message: failures.map(({ message }) => message).join('\n') }),
+      ...(failures.length > 0 && {
+        message: failures.flatMap(({ message, diff = [] }) => [message, ...diff]).join('\n'),
+      }),
+      ...(failures.some(({ diff }) => diff) && {
+        mismatches: failures.map(({ line, diff = [] }) => ({ line, diff: diff.join('\n') })),
+      }),
     })),
     warnings: warnings.map(({ line, message }) => ({ line, message })),
     ...(first && blocks.length === 0 && { message: first.message }),

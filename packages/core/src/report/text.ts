@@ -28,7 +28,7 @@ export function formatFailure(outcome: Pick<Outcome, 'name' | 'text'>, failure: 
   return [
     `${formatPlace(outcome.name, failure)}: ${forLog(cause)}`,
     ...hints.map((hint) => `  Hint: ${forLog(hint)}`),
-    ...codeFrame(outcome.text, failure),
+    ...(failure.diff?.map((line) => `  | ${forLog(line)}`.trimEnd()) ?? codeFrame(outcome.text, failure)),
     ...outputTail(failure.output),
   ].join('\n');
 }

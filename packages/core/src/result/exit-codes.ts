@@ -28,6 +28,7 @@ const SIGNAL_NAMES = new Map(
     .reverse(),
 );
 
+export const NOT_FOUND = 127;
 export const BROKEN_PIPE = 141;
 
 /** What an exit code means by convention, if anything. */

@@ -1,11 +1,12 @@
 import type { Pattern } from '../options/schema.js';
+import { type Patience, SlowPattern } from '../text/patience.js';
 import { toRegex } from '../text/rewrite.js';
 import type { Stop } from './types.js';
 
 /** The end of the last line does not start another, empty one. */
-export function matchesOutput(output: string, pattern: Pattern): boolean {
+export function matchesOutput(output: string, pattern: Pattern, patience: Patience): boolean {
   if (typeof pattern === 'string') return output.includes(pattern);
-  const match = toRegex(pattern).exec(output);
+  const match = patience.search(pattern, output, () => toRegex(pattern).exec(output));
   return match !== null && !(match.index === output.length && output.endsWith('\n'));
 }
 
@@ -18,4 +19,10 @@ export function forbidden(pattern: Pattern): Stop {
     rule: 'forbid',
     message: `The output contains ${showPattern(pattern)}, which \`forbid\` rules out. Fix the example, or change \`forbid\`.`,
   };
+}
+
+/** Throws again what is no `SlowPattern`. */
+export function tooSlow(error: unknown): Stop {
+  if (error instanceof SlowPattern) return { rule: 'slow-pattern', message: error.message };
+  throw error;
 }

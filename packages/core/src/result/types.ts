@@ -1,10 +1,13 @@
 import type { CommandResult, Fault } from '#shell';
+import type { Plan } from '../plan/types.js';
 import { stripColours } from '../text/style.js';
 
 /** Why a block failed, whatever its exit code. */
 export interface Stop {
   rule: string;
   message: string;
+  /** Where to report it, if not at the block's fence. */
+  line?: number;
 }
 
 /** What one block did. Plain data, already masked. A cache entry is a list of these. */
@@ -23,8 +26,12 @@ export interface BlockRun {
   laterExitCode?: number;
   // The rest belong to failures, so they are never stored.
   stop?: Stop;
+  /** Like `stop`, for a block that ran to its end. */
+  refusal?: Stop;
   laterOutput?: string;
   hints?: string[];
+  /** A hint has the cure, so none that only accepts the failure is offered. */
+  hasCure?: true;
 }
 
 /** What a page did. The runs end at the first block that failed. */
@@ -34,6 +41,10 @@ export interface Execution {
   /** Milliseconds for each block that ran. */
   durations: number[];
   warnings: string[];
+  /** Why the page was not run, though none of its blocks failed. */
+  excuse?: Stop;
+  /** The earlier page of its series that failed. */
+  cause?: { plan: Plan; execution: Execution };
 }
 
 export type RunEvent =
@@ -47,6 +58,8 @@ export interface Listener {
   /** Output events cost time, so they are sent only on request. */
   wantsOutput?: boolean;
 }
+
+export const NOT_RUN: Execution = { runs: [], cached: false, durations: [], warnings: [] };
 
 export function stoppedRun(rule: string, message: string): BlockRun {
   return { commands: [], exitCode: null, stop: { rule, message } };

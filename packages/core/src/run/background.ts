@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Job, type Shell, settle } from '#shell';
+import { type Fault, type Job, type Shell, settle } from '#shell';
 import type { Pattern } from '../options/schema.js';
 import type { Block } from '../plan/types.js';
-import { forbidden, showPattern } from '../result/patterns.js';
+import { forbidden, showPattern, tooSlow } from '../result/patterns.js';
 import { type BlockRun, type Stop, stoppedRun } from '../result/types.js';
+import type { Patience } from '../text/patience.js';
 import { toRegex } from '../text/rewrite.js';
 import { stripColours } from '../text/style.js';
 import type { Workspace } from '../world/workspace.js';
@@ -22,11 +23,14 @@ export class Background {
   readonly #job: Job;
   readonly #workspace: Workspace;
   #log = '';
-  #forbidden: Pattern | undefined;
+  #stop: Stop | undefined;
+  readonly #shell: Shell;
+  readonly #missing = new Map<string, Fault>();
 
-  private constructor(block: Block, job: Job, workspace: Workspace) {
+  private constructor(block: Block, job: Job, shell: Shell, workspace: Workspace) {
     this.#block = block;
     this.#job = job;
+    this.#shell = shell;
     this.#workspace = workspace;
   }
 
@@ -45,11 +49,11 @@ export class Background {
     const job = await shell.spawn(block.script, { stdin, signal: guard.signal });
     if (typeof job === 'string') return { run: { commands: [], exitCode: null, stop: unfinished(job) } };
 
-    const background = new Background(block, job, workspace);
+    const background = new Background(block, job, shell, workspace);
     const { output, stop } = ready === undefined ? { output: '' } : await background.#waitFor(ready, guard);
     const commands = [{ lines: block.script.split('\n').length, output, exitCode: null }];
     if (stop) return { run: { commands, exitCode: job.exitCode() ?? null, stop } };
-    background.#follow();
+    background.#follow(guard.patience);
     return { run: { commands, exitCode: null, running: true }, background };
   }
 
@@ -57,13 +61,21 @@ export class Background {
   aftermath(): Partial<BlockRun> {
     const laterExitCode = this.#job.exitCode();
     this.#job.output.drain();
-    if (this.#forbidden) return { stop: forbidden(this.#forbidden), laterOutput: this.#toPlain(this.#log) };
-    return laterExitCode ? { laterExitCode, laterOutput: this.#toPlain(this.#log) } : {};
+    this.#noteMissing(this.#log);
+    const faults = this.#missing.size > 0 ? { faults: [...this.#missing.values()] } : {};
+    if (this.#stop?.rule === 'slow-pattern') return { stop: this.#stop };
+    if (this.#stop) return { stop: this.#stop, laterOutput: this.#toPlain(this.#log) };
+    return laterExitCode ? { laterExitCode, laterOutput: this.#toPlain(this.#log) } : faults;
+  }
+
+  /** If the page has signalled it, wait until it is gone. */
+  finishStopping(): Promise<void> {
+    return this.#job.finishStopping();
   }
 
   async #waitFor(ready: Pattern | number, guard: Guard): Promise<{ output: string; stop?: Stop }> {
     const { output } = this.#job;
-    const watch = new Watch(this.#toPlain);
+    const watch = new Watch(this.#toPlain, guard.patience);
     const guardWatcher = guard.watcher(this.#toPlain);
     const awaited = typeof ready === 'number' ? `port ${ready} to open` : showPattern(ready);
     let raw = '';
@@ -74,7 +86,7 @@ export class Background {
       guardWatcher?.(text);
       return text;
     };
-    const render = (): string => this.#workspace.display.render([this.#job.tidy(raw)]).join('');
+    const render = (): string => this.#workspace.display.render([this.#shell.tidy(raw)]).join('');
     const failure = (stop: Stop): { output: string; stop: Stop } => ({ output: render(), stop });
 
     for (;;) {
@@ -103,35 +115,51 @@ export class Background {
     await settle(this.#workspace.scope);
     take();
     if (guard.stop) return failure(guard.stop);
+    this.#noteMissing(raw);
     this.#log = raw.slice(-KEPT_LOG_LENGTH);
-    return { output: typeof ready === 'number' ? render() : throughFirstMatch(render(), ready) };
+    return {
+      output: typeof ready === 'number' ? render() : throughFirstMatch(render(), ready, guard.patience),
+    };
   }
 
   /** Keep reading, or the job would block. Only the end is kept, for the message if it crashes. */
-  #follow(): void {
+  #follow(patience: Patience): void {
     const { output } = this.#job;
     const { forbid = [] } = this.#block.settings;
-    const watch = new Watch(this.#toPlain);
+    const watch = new Watch(this.#toPlain, patience);
     const receive = (text: string): void => {
       output.discard();
       this.#log += text;
       if (this.#log.length > 2 * KEPT_LOG_LENGTH) {
+        this.#noteMissing(this.#log);
         // From the start of a line, so that no secret is cut in half and missed.
         this.#log = this.#log.slice(-KEPT_LOG_LENGTH).replace(/^.*/, '');
       }
-      if (forbid.length > 0) this.#forbidden ??= watch.find(text, forbid);
+      try {
+        const found = forbid.length > 0 && !this.#stop ? watch.find(text, forbid) : undefined;
+        if (found) this.#stop = forbidden(found);
+      } catch (error) {
+        this.#stop = tooSlow(error);
+      }
     };
     receive(output.take());
     output.listener = receive;
   }
 
-  readonly #toPlain = (raw: string): string => this.#workspace.display.plain(this.#job.tidy(raw));
+  #noteMissing(raw: string): void {
+    for (const fault of this.#shell.findMissing(raw, this.#block.script)) {
+      if (!this.#missing.has(fault.text))
+        this.#missing.set(fault.text, { ...fault, text: this.#workspace.display.mask(fault.text) });
+    }
+  }
+
+  readonly #toPlain = (raw: string): string => this.#workspace.display.plain(this.#shell.tidy(raw));
 }
 
 /** What came after the line that showed readiness depends on timing, so it is left out. */
-function throughFirstMatch(output: string, ready: Pattern): string {
+function throughFirstMatch(output: string, ready: Pattern, patience: Patience): string {
   const plain = stripColours(output);
-  const match = toRegex(ready).exec(plain);
+  const match = patience.search(ready, plain, () => toRegex(ready).exec(plain));
   if (!match) return output;
   const lineCount = plain.slice(0, match.index + Math.max(0, match[0].length - 1)).split('\n').length;
   const lines = output.split('\n');

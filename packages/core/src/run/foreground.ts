@@ -1,4 +1,4 @@
-import type { Shell } from '#shell';
+import type { RunOptions, Shell } from '#shell';
 import { BROKEN_PIPE } from '../result/exit-codes.js';
 import type { BlockRun } from '../result/types.js';
 import type { Workspace } from '../world/workspace.js';
@@ -10,16 +10,23 @@ export async function runSource(
   shell: Shell,
   { display }: Workspace,
   guard: Guard,
-  { stdin, watched }: { stdin?: string; watched: boolean },
+  { watched, ...options }: Omit<RunOptions, 'signal'> & { watched: boolean },
 ): Promise<BlockRun> {
-  const onOutput = watched ? guard.watcher((raw) => display.plain(shell.tidy(raw))) : undefined;
-  const result = await shell.run(source, { stdin, signal: guard.signal, onOutput });
+  const watcher = watched ? guard.watcher((raw) => display.plain(shell.tidy(raw))) : undefined;
+  const onOutput = (raw: string): void => {
+    watcher?.(raw);
+    options.onOutput?.(raw);
+  };
+  const result = await shell.run(source, { ...options, signal: guard.signal, onOutput });
   const { commands, exitCode, ending } = result;
   // Whether `seq 9 | head -1` breaks its pipe is a matter of timing, and must not change what is stored.
   const faults = result.faults.filter(
     (fault) => fault.exitCode !== 0 || fault.pipeline?.some((code) => code !== 0 && code !== BROKEN_PIPE),
   );
-  const outputs = display.render(commands.map((command) => command.output));
+  const outputs = display.render(
+    commands.map((command) => command.output),
+    options.keyboard && true,
+  );
   const stop = guard.stopFor(ending);
   return {
     commands: commands.map((command, index) => ({ ...command, output: outputs[index] ?? '' })),
@@ -40,7 +47,7 @@ export async function endShell(
   guard: Guard,
 ): Promise<BlockRun> {
   const onOutput = guard.watcher((raw) => display.plain(shell.tidy(raw)));
-  const { output, trapExitCode, ending } = await shell.end({ signal: guard.signal, onOutput });
+  const { output, faults, trapExitCode, ending } = await shell.end({ signal: guard.signal, onOutput });
   const commands = last.commands.map((command, index) =>
     index === last.commands.length - 1
       ? { ...command, output: command.output + display.render([output]).join('') }
@@ -51,6 +58,12 @@ export async function endShell(
     ...last,
     commands,
     ...(trapExitCode && { trapExitCode }),
+    ...(faults.length > 0 && {
+      faults: [
+        ...(last.faults ?? []),
+        ...faults.map((fault) => ({ ...fault, text: display.plain(fault.text) })),
+      ],
+    }),
     ...(stop && {
       stop: { ...stop, message: `At the end of the page, as the shell was exiting: ${stop.message}` },
     }),

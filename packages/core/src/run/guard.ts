@@ -1,7 +1,8 @@
 import type { Ending } from '#shell';
 import type { Pattern } from '../options/schema.js';
-import { forbidden } from '../result/patterns.js';
+import { forbidden, tooSlow } from '../result/patterns.js';
 import type { Stop } from '../result/types.js';
+import { Patience } from '../text/patience.js';
 import { Watch } from './watch.js';
 
 const TICK_MS = 100;
@@ -20,12 +21,14 @@ export interface GuardOptions {
 /** Stops one block at its time limit, at forbidden output, or when its page is cancelled. */
 export class Guard {
   stop: Stop | undefined;
+  readonly patience: Patience;
   readonly #options: GuardOptions;
   readonly #controller = new AbortController();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(options: GuardOptions) {
     this.#options = options;
+    this.patience = new Patience(options.timeout);
     this.restart(options.timeout);
     if (options.signal?.aborted) this.#cancel();
     options.signal?.addEventListener('abort', this.#cancel);
@@ -39,12 +42,16 @@ export class Guard {
   watcher(toPlain: (raw: string) => string): ((raw: string) => void) | undefined {
     const { forbid, onLines } = this.#options;
     if (forbid.length === 0 && !onLines) return undefined;
-    const watch = new Watch(toPlain);
+    const watch = new Watch(toPlain, this.patience);
     return (raw) => {
-      const lines = onLines && watch.takeLines(raw);
-      if (lines) onLines(lines);
-      const found = forbid.length > 0 ? watch.find(raw, forbid) : undefined;
-      if (found) this.#abort(forbidden(found));
+      try {
+        const lines = onLines && watch.takeLines(raw);
+        if (lines) onLines(lines);
+        const found = forbid.length > 0 && !this.stop ? watch.find(raw, forbid) : undefined;
+        if (found) this.abort(forbidden(found));
+      } catch (error) {
+        this.abort(tooSlow(error));
+      }
     };
   }
 
@@ -65,9 +72,9 @@ export class Guard {
     this.#options.signal?.removeEventListener('abort', this.#cancel);
   }
 
-  readonly #cancel = (): void => this.#abort(CANCELLED);
+  readonly #cancel = (): void => this.abort(CANCELLED);
 
-  #abort(stop: Stop): void {
+  abort(stop: Stop): void {
     this.stop ??= stop;
     this.#controller.abort();
   }
@@ -75,7 +82,7 @@ export class Guard {
   /** Counts ticks, not the clock: while the build hogs this thread bash waits for us, and that is not its time. */
   #tick(elapsed: number, timeout: number): void {
     if (elapsed >= timeout) {
-      this.#abort(timedOut(timeout));
+      this.abort(timedOut(timeout));
       return;
     }
     if (elapsed % LATER_NOTICE_MS === FIRST_NOTICE_MS) this.#options.onSlow(elapsed / 1000);
@@ -91,7 +98,7 @@ function timedOut(timeout: number): Stop {
   return { rule: 'timeout', message };
 }
 
-const CANCELLED: Stop = { rule: 'cancelled', message: 'The run was cancelled.' };
+export const CANCELLED: Stop = { rule: 'cancelled', message: 'The run was cancelled.' };
 
 export const TOO_MUCH_OUTPUT: Stop = {
   rule: 'output-limit',

@@ -1,5 +1,6 @@
 import type { Pattern } from '../options/schema.js';
 import { matchesOutput } from '../result/patterns.js';
+import type { Patience } from '../text/patience.js';
 import { toRegex } from '../text/rewrite.js';
 
 const CONTEXT_LENGTH = 4096;
@@ -10,7 +11,10 @@ export class Watch {
   #window = '';
   #partialLine = '';
 
-  constructor(toPlain: (raw: string) => string) {
+  readonly #patience: Patience;
+
+  constructor(toPlain: (raw: string) => string, patience: Patience) {
+    this.#patience = patience;
     this.#toPlain = toPlain;
   }
 
@@ -29,8 +33,9 @@ export class Watch {
       if (typeof pattern === 'string') return regex.test(text);
       // `/^ok$/` must not match the first half of "okay", so an open line has to match however it goes on.
       return (
-        (complete !== '' && matchesOutput(complete, regex)) ||
-        (text !== complete && regex.test(text) && regex.test(`${text}x`))
+        (complete !== '' && matchesOutput(complete, pattern, this.#patience)) ||
+        (text !== complete &&
+          this.#patience.search(pattern, text, () => regex.test(text) && regex.test(`${text}x`)))
       );
     });
   }

@@ -4,6 +4,8 @@ export interface Rule {
   /** Has the `g` flag. */
   pattern: RegExp;
   replacement: (match: RegExpExecArray) => string;
+  /** The author's pattern, if it is one. */
+  written?: string | RegExp;
 }
 
 export function escapeRegex(text: string): string {
@@ -25,13 +27,13 @@ export function userRule(rule: { pattern: string | RegExp; with: string }): Rule
     });
   return {
     pattern: toRegex(rule.pattern, 'g'),
+    written: rule.pattern,
     replacement: typeof rule.pattern === 'string' ? () => rule.with : expand,
   };
 }
 
-/** Apply a rule to the text that the runs spell, so that a change of colour cannot hide a match. */
-export function rewrite(runs: Run[], { pattern, replacement }: Rule): Run[] {
-  const text = runs.map((run) => run.text).join('');
+/** Apply a rule to `text`, which the runs spell, so that a change of colour cannot hide a match. */
+export function rewrite(runs: Run[], text: string, { pattern, replacement }: Rule): Run[] {
   const result: Run[] = [];
   let index = 0;
   let runStart = 0;

@@ -19,6 +19,8 @@ const HALF = '';
 export class Row {
   /** The command that started this row, and so wrote the line break before it. */
   readonly command: number;
+  /** The row above ran over into this one, so no line break parts them. */
+  continues = false;
   #runs: Run[] = [];
   #cells: string[] | undefined;
   #pens: Pen[] = [];
@@ -79,11 +81,12 @@ export class Row {
     for (const [index, cell] of restCells.entries()) this.#set(cells.length, cell, restPens[index] ?? BLANK);
   }
 
-  runs(): Run[] {
+  runs(isContinued: boolean): Run[] {
     const cells = this.#cells;
     if (!cells) return this.#runs;
     // Spaces that wiped out earlier text are not output.
-    const length = cells.findLastIndex((cell, column) => cell !== ' ' || this.#pens[column]?.sgr) + 1;
+    const length =
+      cells.findLastIndex((cell, column) => isContinued || cell !== ' ' || this.#pens[column]?.sgr) + 1;
     const runs: Run[] = [];
     for (let start = 0, end = 1; start < length; end++) {
       if (end < length && this.#pens[end] === this.#pens[start]) continue;

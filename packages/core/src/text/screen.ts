@@ -1,6 +1,7 @@
 import { TERMINAL_ROWS } from '#shell';
 import { type Pen, Row, type Run } from './row.js';
 import { applySgr, PLAIN, type Style, toSgr } from './style.js';
+import { characterWidth, TAB_WIDTH } from './width.js';
 
 const CONTROLS =
   // A control sequence; a string such as a title or a link; a short escape; a single control character.
@@ -14,7 +15,7 @@ interface Cursor {
 }
 
 /**
- * A terminal with endless scrollback and no line wrap. A full emulator would turn tabs into spaces and needs
+ * A terminal with endless scrollback. A full emulator would turn tabs into spaces and needs
  * a fixed width, where output must keep its bytes unless something overwrote them, on lines of any length.
  */
 export class Screen {
@@ -26,7 +27,12 @@ export class Screen {
   #style: Style = PLAIN;
   #pen: Pen = { sgr: '', command: 0 };
 
-  constructor(columns: number) {
+  readonly #wraps: boolean;
+  #appendedWidth = 0;
+
+  /** @param wraps The writer had a terminal, and so counts a long line as several rows. It stays one line of text. */
+  constructor(columns: number, wraps = false) {
+    this.#wraps = wraps;
     this.#columns = columns;
   }
 
@@ -48,9 +54,14 @@ export class Screen {
     // Empty rows below the cursor go, except the one that shows that the last line had ended.
     const lastFilled = this.#rows.findLastIndex((row) => !row.isEmpty);
     const rows = this.#rows.slice(0, Math.max(this.#cursor.row, lastFilled + 1) + 1);
-    return rows.flatMap((row, index) =>
-      index === 0 ? row.runs() : [{ text: '\n', pen: { sgr: '', command: row.command } }].concat(row.runs()),
-    );
+    const runs: Run[] = [];
+    let pen: Pen = { sgr: '', command: 0 };
+    for (const [index, row] of rows.entries()) {
+      if (pen.command !== row.command) pen = { sgr: '', command: row.command };
+      if (index > 0 && !row.continues) runs.push({ text: '\n', pen });
+      for (const run of row.runs(rows[index + 1]?.continues === true)) runs.push(run);
+    }
+    return runs;
   }
 
   get #row(): Row {
@@ -66,6 +77,25 @@ export class Screen {
   }
 
   #print(text: string): void {
+    let [from, at] = [0, 0];
+    let column = this.#cursor.column ?? this.#appendedWidth;
+    for (const character of this.#wraps ? text : '') {
+      const isTab = character === '\t';
+      const width = isTab ? TAB_WIDTH - (column % TAB_WIDTH) : characterWidth(character);
+      if (!isTab && width > 0 && column > 0 && column + width > this.#columns) {
+        this.#printInRow(text.slice(from, at));
+        this.#moveTo(this.#cursor.row + 1, 0);
+        this.#row.continues = true;
+        [from, column] = [at, 0];
+      }
+      column += width;
+      at += character.length;
+    }
+    this.#printInRow(text.slice(from));
+    this.#appendedWidth = column;
+  }
+
+  #printInRow(text: string): void {
     if (text === '') return;
     const row = this.#row;
     const { column } = this.#cursor;
@@ -91,8 +121,10 @@ export class Screen {
 
   #control(control: string): void {
     const { row } = this.#cursor;
-    if (/[\n\v\f]/.test(control) || control === 'E') this.#moveTo(row + 1, 0);
-    else if (control === '\r') this.#moveTo(row, 0);
+    if (/[\n\v\f]/.test(control) || control === 'E') {
+      this.#moveTo(row + 1, 0);
+      this.#row.continues = false;
+    } else if (control === '\r') this.#moveTo(row, 0);
     else if (control === '\b') this.#moveTo(row, this.#column - 1);
     else if (control === '\0') this.#print('\ufffd');
     else if (control === 'M') this.#moveTo(row - 1, this.#column);

@@ -9,3 +9,13 @@ export function characterWidth(character: string): number {
   if (code < 0x300) return 1;
   return ZERO_WIDTH.test(character) ? 0 : eastAsianWidth(code);
 }
+
+export function expandTabs(line: string): string {
+  if (!line.includes('\t')) return line;
+  let column = 0;
+  return line.replace(/./gsu, (character) => {
+    const width = character === '\t' ? TAB_WIDTH - (column % TAB_WIDTH) : characterWidth(character);
+    column += width;
+    return character === '\t' ? ' '.repeat(width) : character;
+  });
+}

@@ -1,10 +1,12 @@
 import { homedir } from 'node:os';
 import { delimiter, isAbsolute, join, resolve } from 'node:path';
-import { TERMINAL_ROWS } from '#shell';
+import { system, TERMINAL_ROWS } from '#shell';
 import { ancestorsOf } from '../files.js';
 import type { PageSettings } from '../plan/types.js';
 import type { Project } from '../project.js';
+import { editorVariables } from './editor.js';
 import { binFolders, GLOBAL_PREFIX } from './npm.js';
+import { stableVariables } from './stable.js';
 import { readPins, versionManagerVariables } from './version-managers.js';
 
 export type Variables = Record<string, string>;
@@ -65,7 +67,7 @@ export function buildEnvironment(
     SHELL: paths.bash,
     USER: 'user',
     LOGNAME: 'user',
-    LANG: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
+    LANG: system.locale,
     TZ: 'UTC',
     TERM: 'xterm-256color',
     COLUMNS: String(settings.columns),
@@ -77,6 +79,10 @@ export function buildEnvironment(
     // On a pipe Python holds stdout back, which puts it after stderr and hides it from `ready`.
     PYTHONUNBUFFERED: '1',
     npm_config_update_notifier: 'false',
+    ...editorVariables(paths.folder),
+    ...(settings.stable && stableVariables(paths.folder)),
+    // Python 3.13's own line editor indents by itself, which would double what is typed.
+    ...(settings.types && { PYTHON_BASIC_REPL: '1' }),
     ...pickVariables((name) => NETWORK_SETTINGS.test(name)),
     ...versionManagerVariables(project.root, (manager) =>
       pinsFor(project, settings, choosesVersions, manager),

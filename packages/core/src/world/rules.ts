@@ -3,6 +3,10 @@ import { escapeRegex, type Rule } from '../text/rewrite.js';
 import type { Variables } from './environment.js';
 
 const SECRET_NAME = /TOKEN|SECRET|PASSWORD|KEY/i;
+// In KEYBOARD_LAYOUT or TOKENIZERS_PARALLELISM those letters mean something else.
+const SECRET_WORD = /(?:TOKEN|SECRET|PASSWORD|(?<!MON|TUR|HOT|DON)KEY)S?(?![a-z])/i;
+const ORDINARY_VALUE = /^(?:.{0,3}|true|false|none|null)$/i;
+const SHORTEST_DOUBTFUL_SECRET = 16;
 const URL_PASSWORD = /^(?:[a-z][\w+.-]*:\/\/)?[^\s/:@]*:([^\s/]+)@/i;
 // One line of a longer secret is worth masking when it is too long to be ordinary text.
 const SHORTEST_SECRET_LINE = 8;
@@ -13,7 +17,7 @@ const NAME_GOES_ON = String.raw`[\w\u00c0-\u1fff\u3040-\ud7ff-]|\.\w`;
 export function secretRules(variables: Variables): Rule[] {
   const secrets = Object.entries(variables).flatMap(([name, value]) => {
     // A value written in `env` is there to be seen, unless it was copied from the build's environment.
-    if (SECRET_NAME.test(name) && process.env[name] === value) {
+    if (isSecret(name, value) && process.env[name] === value) {
       const lines = value.split(/\r?\n/).filter((line) => line.length >= SHORTEST_SECRET_LINE);
       return [value.trim().replaceAll('\r\n', '\n'), ...lines];
     }
@@ -22,6 +26,14 @@ export function secretRules(variables: Variables): Rule[] {
   });
   const source = anyOf(secrets.filter(Boolean), evenIfQuoted);
   return source ? [{ pattern: new RegExp(source, 'g'), replacement: () => '***' }] : [];
+}
+
+function isSecret(name: string, value: string): boolean {
+  if (SECRET_WORD.test(name)) return !ORDINARY_VALUE.test(value) || /PASSWORD$/i.test(name);
+  return (
+    SECRET_NAME.test(name) &&
+    (value.length >= SHORTEST_DOUBTFUL_SECRET || /^(?=.*\d)(?=.*[a-z]).{8}/i.test(value))
+  );
 }
 
 /** Shows each real folder under its stand-in, wherever it is a whole path or the start of one. */

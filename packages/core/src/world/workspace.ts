@@ -1,21 +1,25 @@
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, delimiter, join, resolve } from 'node:path';
-import type { Scope } from '#shell';
+import { type Scope, system } from '#shell';
 import type { Plan } from '../plan/types.js';
 import type { Project } from '../project.js';
 import { Display } from '../text/display.js';
 import { userRule } from '../text/rewrite.js';
+import { editorStandIns } from './editor.js';
 import { buildEnvironment, searchPath, type Variables } from './environment.js';
 import { npmStandIns } from './npm.js';
 import { pagerStandIns } from './pagers.js';
-import { findBash } from './programs.js';
+import { findBash, findOnPath } from './programs.js';
 import { pathRules, secretRules } from './rules.js';
-import { installStandIns, writeScripts } from './stand-ins.js';
+import { realHome, stableRules, stableStandIns } from './stable.js';
+import { installStandIns, quote, type StandIns, writeScripts } from './stand-ins.js';
 import { CHOOSES_VERSIONS, copyPins } from './version-managers.js';
 
 /** Everything that a page's shells share. */
 export interface Workspace {
   scope: Scope;
+  /** The page's private folder. A side trip has a scope of its own, but shares this. */
+  folder: string;
   bash: string;
   /** The scratch folder. */
   home: string;
@@ -57,22 +61,62 @@ export function createWorkspace(scope: Scope, project: Project, { settings, bloc
   );
   copyPins(project.root, scope.folder, env);
   const path = searchPath(project, settings).join(delimiter);
-  installStandIns(npmStandIns(project.root, path), scope);
-  if (settings.tty) {
+  installStandIns(
+    {
+      ...npmStandIns(project.root, path),
+      ...editorStandIns,
+      ...(settings.stable && stableStandIns(path)),
+      ...(!system.mktempHeedsTmpdir && mktempStandIn(path)),
+    },
+    scope,
+  );
+  if (settings.tty || settings.types) {
     // Ahead of `path` too, since a pager waits wherever it comes from.
     const folder = join(scope.folder, 'usr/bin');
     writeScripts(pagerStandIns(path, bash), folder);
     env.PATH = folder + delimiter + env.PATH;
   }
   const standIns = pathRules([
+    ...(settings.stable ? realHome() : []),
     [join(scope.folder, 'home'), '/home'],
     [temporary, '/tmp'],
     [scope.folder, ''],
     [project.root, '/project'],
     [project.givenRoot, '/project'],
   ]);
-  const rules = [...secretRules(env), ...standIns, ...settings.replace.map(userRule)];
-  return { scope, bash, home, temporary, start, env, display: new Display(rules, settings.columns) };
+  const rules = [
+    ...secretRules(env),
+    ...standIns,
+    ...(settings.stable ? stableRules() : []),
+    ...settings.replace.map(userRule),
+  ];
+  return {
+    scope,
+    folder: scope.folder,
+    bash,
+    home,
+    temporary,
+    start,
+    env,
+    display: new Display(rules, settings.columns, settings.tty),
+  };
+}
+
+/** Gives a call that has no template one in the page's TMPDIR. */
+function mktempStandIn(path: string): StandIns {
+  const real = quote(findOnPath('mktemp', path) ?? '/usr/bin/mktemp');
+  return {
+    mktemp: `flags= name=tmp isNamed=
+for word; do
+  case $isNamed$word in
+    yes*) name=$word isNamed= ;;
+    -t|-[dqu]t) isNamed=yes; [ "$word" = -t ] || flags="$flags \${word%t}" ;;
+    -[dqu]|-[dqu][dqu]) flags="$flags $word" ;;
+    *) exec ${real} "$@" ;;
+  esac
+done
+exec ${real} $flags "\${TMPDIR:-/tmp}/$name.XXXXXXXXXX"`,
+  };
 }
 
 function locate(project: Project, option: string, path: string): string {

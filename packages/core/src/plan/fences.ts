@@ -1,0 +1,63 @@
+import { createRequire } from 'node:module';
+import { findMisspelledExec, type Meta, parseMeta } from '../options/meta.js';
+import type { SiteOptions } from '../options/schema.js';
+import { SHELL_LANGUAGES } from './block.js';
+import { type Fence, holdsText } from './types.js';
+
+type Heading = Pick<Fence, 'lang' | 'meta'>;
+
+/** Whether the fence would run, for hosts that only need to know that. */
+export function isExecFence(fence: Heading, isAuto = false): boolean {
+  return isRunnable(fence, parseMeta(fence.meta), isAuto);
+}
+
+export function isRunnable(fence: Heading, meta: Meta, isAuto: boolean): boolean {
+  const isShell = SHELL_LANGUAGES.includes(fence.lang.toLowerCase());
+  if (meta.exec === undefined) return isAuto && isShell && !meta.isOutput;
+  // With an error the options are unknown, and a broken `save` must not pass for no `save`.
+  const isText =
+    meta.errors.length > 0 ? /(?:^|\s)(?:save|edit)\b/.test(fence.meta) : holdsText(meta.options);
+  return meta.exec && (isText || isShell);
+}
+
+/** Whether the site's `auto` takes in the page of this name. A folder means all that is in it. */
+export function coversPage(auto: SiteOptions['auto'], name: string): boolean {
+  if (!Array.isArray(auto)) return auto === true;
+  const { isMatch } = createRequire(import.meta.url)('picomatch') as {
+    isMatch(name: string, globs: string[], options: object): boolean;
+  };
+  const matches = (glob: string): boolean => {
+    const path = glob.replace(/^!?(?:\.\/)?|\/$/g, '');
+    return path !== '' && isMatch(name, [path, `${path}/**`], { dot: true });
+  };
+  const matching = auto.filter(matches);
+  return matching.length > 0 && !matching.some((glob) => glob.startsWith('!'));
+}
+
+/** Why a fence that was probably meant to run did not. */
+export function explainIgnored(
+  { lang, meta: text }: Fence,
+  meta: Meta,
+  pageHasExec: boolean,
+): string | undefined {
+  if (meta.exec === false) return undefined;
+  if (lang === 'exec') return 'This fence has no language, so it was not run. Write `bash exec`.';
+  const words = `${lang} ${text}`
+    .replace(/"[^"]*"|'[^']*'/g, '')
+    .split(/[\s{}[\](),.:;+]+/)
+    .filter(Boolean);
+  const shell = words.find((word) => SHELL_LANGUAGES.includes(word));
+  const isMisplaced = meta.exec ? /\W/.test(lang) : words.some((word) => /^exec(?:=true)?$/.test(word));
+  if (shell && isMisplaced && words.slice(0, 2).includes(shell))
+    return `This block was not run, because its first line is not in the form we read. Write \`${shell} exec\`, with only a space between.`;
+  if (meta.exec) {
+    return (
+      `\`exec\` does not run \`${lang}\`, so this block was left alone. ` +
+      `Use ${SHELL_LANGUAGES.join(', ')}, or add \`save=path\` to write it to a file.`
+    );
+  }
+  if (holdsText(meta.options) && pageHasExec)
+    return `This block was not saved. Add \`exec\` beside \`${meta.options.edit ? 'edit' : 'save'}\`.`;
+  const slip = SHELL_LANGUAGES.includes(lang.toLowerCase()) ? findMisspelledExec(text) : undefined;
+  return slip && `This block was not run: \`${slip}\` is not an option. Did you mean \`exec\`?`;
+}
