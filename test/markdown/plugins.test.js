@@ -44,7 +44,7 @@ describe.each([
       '<p>Text.</p><div class="bash-exec not-content" data-status="passed" data-exit-code="1">' +
         '<pre><code class="language-bash">echo $A; false</code></pre>' +
         '<div class="bash-exec-output"><pre><code class="language-plaintext">hi</code></pre></div>' +
-        '<div class="bash-exec-exit">exit 1 · expected</div></div>',
+        '<div data-pagefind-ignore="all" data-mdast="ignore" class="bash-exec-exit"><p>exit 1 · expected</p></div></div>',
     );
     expect(report).toEqual({
       path: 'page.md',
@@ -158,7 +158,7 @@ test('the highlighter gets its own meta, and the language of the output', async 
 test('in a transcript, marked lines follow their commands', async () => {
   expect(
     (await codeNodes(fence('$ : a\nold\n$ : b \\\n> c', 'title=T {4}'))).map(([, meta]) => meta),
-  ).toEqual(['title=T', '{2}']);
+  ).toEqual([undefined, 'title=T', '{2}']);
 });
 
 test('16, 256 and 24-bit colours go through Shiki when it is in the pipeline, and become spans when not', async () => {
@@ -172,7 +172,7 @@ test('16, 256 and 24-bit colours go through Shiki when it is in the pipeline, an
   expect((await render(page, { rehype: [rehypeShiki] })).html).toMatch(
     /#bf616a">a<.*#ff8700">b<.*#010203">c</i,
   );
-  expect((await render(page)).html).toMatch(/ansi-1,#\w+\)">a<.*rgb\(255,135,0\)">b<.*rgb\(1,2,3\)">c</);
+  expect((await render(page)).html).toMatch(/ansi-1,[^"]+">a<.*rgb\(255,135,0\)">b<.*rgb\(1,2,3\)">c</);
   expect((await codeNodes(page, { ansi: true }))[1][0]).toBe('language-ansi');
 });
 

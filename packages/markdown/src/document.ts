@@ -8,5 +8,5 @@ export interface Document {
   /** Absolute. */
   path: string | undefined;
   /** The pipeline's data for this file, where hosts put the frontmatter. */
-  data: { astro?: { frontmatter?: unknown }; matter?: unknown; frontmatter?: unknown };
+  data: { astro?: { frontmatter?: unknown }; matter?: unknown; frontmatter?: unknown; frontMatter?: unknown };
 }

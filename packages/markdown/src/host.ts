@@ -1,4 +1,4 @@
-import type { Outcome, Page } from '#core';
+import type { Options, Outcome, Page } from '#core';
 
 /** What the site's highlighter can do. */
 export interface Highlighter {
@@ -6,6 +6,8 @@ export interface Highlighter {
   ansi: boolean;
   /** It draws a frame with a title and a copy button, as Expressive Code does. */
   frames: boolean;
+  /** Its colours are Astro's CSS variables, among which are none for terminal colours. */
+  usesVariables?: boolean;
 }
 
 /** What stands behind a plugin: the Astro integration, or a runner of the plugin's own. */
@@ -14,6 +16,14 @@ export interface Host {
   root: string;
   /** Whether the host reports failures itself. If not, the plugin fails the file. */
   reports: boolean;
+  /** Those of the site's options that matter before and after running. */
+  options: Pick<Options, 'auto' | 'labels'>;
+  /** Whether the pages are for their author, who should see warnings in them. */
+  isPreview?: boolean;
+  /** The language that the site's settings give a page. */
+  languageOf?(path: string): string | undefined;
+  /** A mark to keep with what is made of a page that has just been checked. */
+  stampOf?(path: string): string | undefined;
   /** What the host knows, which outranks what the plugin can detect. */
   highlighter: Partial<Highlighter>;
   check(page: Page): Promise<Outcome>;

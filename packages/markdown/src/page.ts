@@ -1,6 +1,6 @@
 import type { Code } from 'mdast';
 import { type Fence, type Page, readText } from '#core';
-import { mayHaveCandidates } from './candidates.js';
+import { mayHaveCandidates, parsedFrontmatter } from './candidates.js';
 import type { Document } from './document.js';
 import { findFrontmatter } from './outline.js';
 
@@ -13,10 +13,14 @@ export async function toPage(document: Document, nodes: Code[]): Promise<Page> {
   const linesCut = onDisk === undefined ? 0 : countLinesCut(onDisk, source);
 
   const lines = source.split(/\r\n?|\n/);
-  const fences = nodes.map((node): Fence => {
+  const fences = nodes.map((node, index): Fence => {
     const { line = 1, column = 1 } = node.position?.start ?? {};
     const meta = metaAsWritten(node.meta ?? '', lines[line - 1] ?? '');
-    return { lang: node.lang ?? '', meta, source: node.value, line: line + linesCut, column };
+    const before = nodes[index - 1]?.position;
+    const follows =
+      before?.start.column === column &&
+      lines.slice(before.end.line, line - 1).every((text) => /^[\s>]*$/.test(text));
+    return { lang: node.lang ?? '', meta, source: node.value, line: line + linesCut, column, follows };
   });
   // A loader may give remote Markdown the address of a local file, only to resolve its images.
   const isBacked =
@@ -39,7 +43,7 @@ function countLinesCut(file: string, source: string): number {
 
 /** Loose enough for a loader that edits a local file's prose, or a file that was saved again just now. */
 function isPartOf(file: string, source: string): boolean {
-  return file.includes(source.trim()) || mayHaveCandidates(file);
+  return file.includes(source.trim()) || mayHaveCandidates(file, true);
 }
 
 /** Markdown takes the backslash out of `\.` and `\"`, which would change a regex or end a string. */
@@ -54,8 +58,8 @@ export function unescapeMeta(meta: string): string {
 
 async function readFrontmatter({ tree, data }: Document, onDisk: string | undefined): Promise<unknown> {
   const [first] = tree.children as { type: string; value?: string }[];
-  const parsed = data.astro?.frontmatter ?? data.matter ?? data.frontmatter;
-  if (parsed) return (parsed as { exec?: unknown }).exec;
+  const parsed = parsedFrontmatter(data);
+  if (parsed) return parsed.exec;
   if (onDisk !== undefined) return (await splitFrontmatter(onDisk)).exec;
   return first?.type === 'yaml' || first?.type === 'toml'
     ? parseExecKey(first.value ?? '', first.type)

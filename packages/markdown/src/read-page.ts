@@ -12,7 +12,7 @@ export async function readPage(path: string, text: string): Promise<Page> {
   const parser = unified().use(remarkParse).use(remarkGfm);
   if (/\.mdx$/i.test(path)) parser.use((await import('remark-mdx')).default);
   const tree = parseLeniently((source) => parser.parse(source), body);
-  const nodes = findCandidates(tree).map(({ node }) => node);
+  const nodes = findCandidates(tree, true).map(({ node }) => node);
   return { ...(await toPage({ tree, source: body, path, data: { frontmatter: { exec } } }, nodes)), text };
 }
 

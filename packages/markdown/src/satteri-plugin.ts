@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { Code, Root } from 'mdast';
-import { isCandidate, mayHaveCandidates } from './candidates.js';
+import { isCandidate, mayBeAuto, mayHaveCandidates } from './candidates.js';
 import { withBuiltInTypes } from './card/nodes.js';
 import type { Document } from './document.js';
 import type { Host } from './host.js';
@@ -44,9 +44,9 @@ function visitWholeTree(source: string, hostFor: HostFor): Visitors {
   return {
     name: NAME,
     // Positions, like a walk of the whole tree, cost time on every page that has them.
-    options: { position: mayHaveCandidates(source) },
-    code(node) {
-      hasCandidates ||= isCandidate(node);
+    options: { position: mayHaveCandidates(source, true) },
+    code(node, context) {
+      hasCandidates ||= isOurs(node, context, hostFor);
     },
     async after(root, context) {
       const replacements = await transformOnce(hasCandidates ? (root as Root) : undefined, context, hostFor);
@@ -62,8 +62,8 @@ function visitEachFence(hostFor: HostFor): Visitors {
   return {
     name: NAME,
     code(node, context) {
-      if (!isCandidate(node)) return;
       children.push(node as Code);
+      if (!isOurs(node, context, hostFor)) return;
       // Every fence is visited before any visitor is awaited.
       running ??= nextTurn().then(async () => {
         const replacements = await transformOnce({ type: 'root', children }, context, hostFor);
@@ -77,13 +77,24 @@ function visitEachFence(hostFor: HostFor): Visitors {
   };
 }
 
+function isOurs(node: Pick<Code, 'lang' | 'meta'>, context: Context, hostFor: HostFor): boolean {
+  if (!isCandidate(node, true)) return false;
+  const data = dataOf(context);
+  const isSiteAuto = Boolean(hostFor(data.astro !== undefined).options.auto);
+  return isCandidate(node, false) || mayBeAuto({ data, source: context.source }, isSiteAuto);
+}
+
+function dataOf(context: Context): Document['data'] & { bashExec?: unknown } {
+  return context.data ?? { astro: {} };
+}
+
 /** @param tree Nothing if it is known to have no fence of ours. */
 async function transformOnce(
   tree: Root | undefined,
   context: Context,
   hostFor: HostFor,
 ): Promise<Transformed['replacements']> {
-  const data = (context.data ?? { astro: {} }) as Document['data'] & { bashExec?: unknown };
+  const data = dataOf(context);
   if (data.astro && transformed.has(data.astro)) return [];
   if (data.astro) transformed.add(data.astro);
   const path = context.fileURL?.protocol === 'file:' ? fileURLToPath(context.fileURL) : undefined;

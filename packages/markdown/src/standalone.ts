@@ -1,7 +1,10 @@
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Options, Runner } from '#core';
+import type { HostSettings, Options, Runner } from '#core';
+import { describeStaleBundler, follow } from './bundlers/staleness.js';
 import { getIntegrationHost, type Host } from './host.js';
+import { readPage } from './read-lazily.js';
 
 /** The host for a plugin that a user added. Inside Astro and with no options, that is the integration. */
 export function chooseHost(options: Options | null | undefined): (inAstro: boolean) => Host {
@@ -16,15 +19,24 @@ export function chooseHost(options: Options | null | undefined): (inAstro: boole
   };
 }
 
-function createHost(options: Options, hasOptions: boolean, integration: Host | undefined): Host {
-  const base = integration?.root ?? process.cwd();
+/** A host with a runner of its own. */
+export function createHost(
+  options: Options,
+  hasOptions: boolean,
+  integration?: Host,
+  site?: HostSettings,
+): Host {
+  const base = site?.root ?? integration?.root ?? process.cwd();
+  let hasLookedForBundler = false;
   const troubles: string[] = [];
   let loading: Promise<Runner> | undefined;
   const loadRunner = (): Promise<Runner> => {
     loading ??= import('#core').then(
       ({ Runner }) =>
         new Runner(options, {
+          ...site,
           root: base,
+          readPage,
           mode: 'live',
           listener: (event) => event.type === 'warning' && troubles.push(event.message),
         }),
@@ -37,13 +49,27 @@ function createHost(options: Options, hasOptions: boolean, integration: Host | u
       return resolve(base, options.root instanceof URL ? fileURLToPath(options.root) : (options.root ?? ''));
     },
     reports: false,
+    options,
+    languageOf: (path) => integration?.languageOf?.(path),
     highlighter: { ...integration?.highlighter, ...(options.ansi !== undefined && { ansi: options.ansi }) },
     async check(page) {
       await integration?.pass(page.path);
       const runner = await loadRunner();
-      const outcome = await runner.check(page);
+      const plan = runner.plan(page);
+      let before: string | undefined;
+      const execution = await runner.execute(plan, undefined, (dependencies) => {
+        before = dependencies;
+      });
+      const outcome = (await import('#core')).judgePage(plan, execution);
       await runner.flush();
-      const { line = 1, column = 1 } = page.fences[0] ?? {};
+      await follow(runner, plan, before);
+      if (!hasLookedForBundler && plan.blocks.length > 0) {
+        hasLookedForBundler = true;
+        const warning = describeStaleBundler(Object.keys(createRequire(import.meta.url).cache));
+        // These loaders drop a file's messages.
+        if (warning) console.warn(`astro-bash-exec: ${plan.name}: ${warning}`);
+      }
+      const { line = 1, column = 1 } = plan.blocks[0] ?? {};
       outcome.warnings.push(
         ...troubles.splice(0).map((message) => ({ line, column, message, rule: 'cache' })),
       );

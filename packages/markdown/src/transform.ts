@@ -1,6 +1,6 @@
 import { relative, sep } from 'node:path';
 import type { Outcome, PageReport } from '#core';
-import { type Candidate, findCandidates } from './candidates.js';
+import { type Candidate, findCandidates, mayBeAuto, parsedFrontmatter } from './candidates.js';
 import type { CardNode } from './card/nodes.js';
 import type { Document } from './document.js';
 import type { Highlighter, Host } from './host.js';
@@ -14,32 +14,49 @@ export interface Transformed {
   error?: Outcome['warnings'][number];
 }
 
-const loadHeavyModules = () => Promise.all([import('#core'), import('./page.js'), import('./card/card.js')]);
+const loadHeavyModules = () => Promise.all([import('#core'), import('./page.js'), import('./card/cards.js')]);
 let heavyModules: ReturnType<typeof loadHeavyModules> | undefined;
 
 /** The whole job for one file, short of changing its tree: find blocks, check them, build cards. */
 export async function transform(document: Document, host: Host, detected: Highlighter): Promise<Transformed> {
-  const candidates = findCandidates(document.tree);
+  const candidates = findCandidates(document.tree, mayBeAuto(document, Boolean(host.options.auto)));
   if (candidates.length === 0) return passOver(document.path, host);
 
   heavyModules ??= loadHeavyModules();
-  const [{ formatFailure, toReport }, { toPage }, { renderCard }] = await heavyModules;
+  const [{ formatFailure, toReport }, { toPage }, { renderCards }] = await heavyModules;
   const page = await toPage(
     document,
     candidates.map(({ node }) => node),
   );
   const outcome = await host.check(page);
-  const highlighter = { ...detected, ...host.highlighter };
-  const replacements = outcome.blocks.toReversed().map((result) => {
-    const candidate = candidates[result.block.fenceIndex] as Candidate;
-    return { ...candidate, nodes: renderCard(result, candidate.node, highlighter) };
-  });
-  const [first] = host.reports ? [] : outcome.failures;
+  stamp(document, page.path && host.stampOf?.(page.path));
+  const { lang } = parsedFrontmatter(document.data) ?? {};
+  const cards = renderCards(
+    outcome,
+    page.fences,
+    candidates.map(({ node }) => node),
+    {
+      highlighter: { ...detected, ...host.highlighter },
+      labels: host.options.labels,
+      language: typeof lang === 'string' ? lang : page.path && host.languageOf?.(page.path),
+      showsWarnings: host.isPreview === true,
+    },
+  );
+  const replacements = [...cards]
+    .sort(([a], [b]) => b - a)
+    .map(([fenceIndex, nodes]) => ({ ...(candidates[fenceIndex] as Candidate), nodes }));
+  const failed = outcome.cause ?? outcome;
+  const [first] = host.reports ? [] : failed.failures;
   const error = first && {
-    ...first,
-    message: outcome.failures.map((item) => formatFailure(outcome, item)).join('\n\n'),
+    ...(outcome.warnings.find(({ rule }) => rule === 'waiting') ?? first),
+    message: failed.failures.map((item) => formatFailure(failed, item)).join('\n\n'),
   };
   return { report: toReport(outcome), replacements, warnings: outcome.warnings, error };
+}
+
+/** Astro keeps this frontmatter beside the HTML. A copy, because the entry's own data may be the same object. */
+function stamp({ data: { astro } }: Document, value: string | undefined): void {
+  if (value && astro?.frontmatter) astro.frontmatter = { ...astro.frontmatter, bashExecStamp: value };
 }
 
 export async function passOver(path: string | undefined, host: Host): Promise<Transformed> {

@@ -1,5 +1,6 @@
-import { allows, type BlockOutcome, nameExitCode } from '#core';
-import { box, type CardNode, element, text } from './nodes.js';
+import { allows, type BlockOutcome, type Failure, holdsText, nameExitCode } from '#core';
+import type { Words } from './labels.js';
+import { aside, box, type CardNode, element, paragraph, text } from './nodes.js';
 
 const FAILURE_WORDS: Record<string, string> = {
   timeout: 'timed out',
@@ -8,38 +9,54 @@ const FAILURE_WORDS: Record<string, string> = {
 };
 
 /** `exit 127 · command not found`, with a pipeline's codes if a stage failed. */
-export function describeExit(exitCode: number, pipeline: number[] | undefined): string[] {
-  const parts = [`exit ${exitCode}`, nameExitCode(exitCode), pipeline && `pipeline ${pipeline.join(' | ')}`];
+export function describeExit(exitCode: number, pipeline: number[] | undefined, words: Words): string[] {
+  const meaning =
+    { 126: words.notExecutable, 127: words.commandNotFound }[exitCode] ?? nameExitCode(exitCode);
+  const parts = [
+    `${words.exit} ${exitCode}`,
+    meaning,
+    pipeline && `${words.pipeline} ${pipeline.join(' | ')}`,
+  ];
   return parts.filter((part) => part !== undefined);
 }
 
-export function renderCallout(outcome: BlockOutcome): CardNode[] {
-  const { failures, status, block } = outcome;
-  if (block.settings.save !== undefined && status === 'passed') return [];
+export function renderCallout(outcome: BlockOutcome, words: Words): CardNode[] {
+  const { failures, status, block, run } = outcome;
+  if (holdsText(block.settings) && status === 'passed') return [];
   if (failures[0]?.rule === 'cancelled') {
     // Only in dev. The browser that gets this has missed the message to reload.
     const reload = element('meta', { httpEquiv: ['refresh'], content: '1' }, []);
-    return [box('bash-exec-exit', [text('cancelled by a newer save'), reload])];
+    return [aside('bash-exec-exit', [paragraph('cancelled by a newer save'), reload])];
   }
-  const messages = failures
-    .flatMap(({ message }) => message.split('\n'))
-    .map((line) => element('p', {}, [text(line)]));
+  const parts = describe(outcome, words);
+  if (block.settings.callout === 'nonzero' && run?.exitCode === 0 && parts.length === 1) return [];
   return [
-    box('bash-exec-exit', [text(describe(outcome).join(' · '))]),
-    ...(messages.length > 0 ? [box('bash-exec-error', messages)] : []),
+    aside('bash-exec-exit', [paragraph(parts.join(' · '))]),
+    ...(failures.length > 0 ? [box('bash-exec-error', failures.flatMap(renderFailure))] : []),
   ];
 }
 
-function describe({ block, status, run, failures }: BlockOutcome): string[] {
-  if (status === 'skipped') return ['skipped'];
+function renderFailure({ message, diff, line }: Failure): CardNode[] {
+  if (!diff) return message.split('\n').map(paragraph);
+  const lines = diff.map((change) =>
+    element({ '-': 'del', '+': 'ins' }[change.charAt(0)] ?? 'span', {}, [
+      text(change.replaceAll(' ', '\u00a0')),
+    ]),
+  );
+  return [paragraph(`Line ${line}: ${message}`), element('p', { className: ['bash-exec-diff'] }, lines)];
+}
+
+function describe({ block, status, run, failures, excuse }: BlockOutcome, words: Words): string[] {
+  if (status === 'skipped') return [excuse ? words.notRun : words.skipped];
   const exitCode = (status === 'failed' ? run?.laterExitCode : undefined) ?? run?.exitCode ?? null;
   if (exitCode === null) {
     const detail = FAILURE_WORDS[failures[0]?.rule ?? ''];
-    return status === 'passed' ? ['running'] : detail ? ['failed', detail] : ['failed'];
+    return status === 'passed' ? [words.running] : detail ? [words.failed, detail] : [words.failed];
   }
-  const parts = describeExit(exitCode, run?.faults?.find((fault) => fault.last)?.pipeline);
-  if (status === 'failed') parts.push(allows(block.settings.exit, exitCode) ? 'failed' : 'unexpected');
-  else if (exitCode !== 0) parts.push('expected');
-  if (run?.shellExited) parts.push('shell exited');
+  const parts = describeExit(exitCode, run?.faults?.find((fault) => fault.last)?.pipeline, words);
+  if (status === 'failed')
+    parts.push(allows(block.settings.exit, exitCode) || failures[0]?.diff ? words.failed : words.unexpected);
+  else if (exitCode !== 0) parts.push(words.expected);
+  if (run?.shellExited) parts.push(words.shellExited);
   return parts;
 }

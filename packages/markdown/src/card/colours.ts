@@ -1,8 +1,13 @@
 import { applySgr, PLAIN, type Style } from '#core';
 import { type Child, element, text } from './nodes.js';
 
-// Mid-tones that can be read on a light page and on a dark one.
-const NAMED = ['#767676', '#d73a49', '#22863a', '#b08800', '#2f81f7', '#a371f7', '#1b9aaa', '#959da5'];
+// A terminal's sixteen colours, for text whose background is set too.
+const NAMED =
+  '000000 c4161c 137a2a b8860b 1f56c4 a326a3 0b7a85 e5e5e5 666666 ff6b6b 5fe07a ffe14d 7db1ff f08cf0 5ee0e6 ffffff'.split(
+    ' ',
+  );
+// On the page's own background. Mixed with its text colour, these darken on a light page and brighten on a dark one.
+const HUES = ['#808080', '#f03040', '#18a040', '#b88a00', '#2f81f7', '#b060f0', '#0fa0b0', '#808080'];
 const CUBE_LEVELS = [0, 95, 135, 175, 215, 255];
 const ATTRIBUTE_CSS: Record<number, string> = {
   1: 'font-weight:bold',
@@ -28,18 +33,35 @@ export function colourSpans(lines: string[]): Child[] {
 }
 
 function toCss({ attributes, foreground, background }: Style): string {
-  const [front, back] = [toColour(foreground), toColour(background)];
-  const [colour, fill] = attributes.includes(7) ? [back || 'Canvas', front || 'CanvasText'] : [front, back];
+  const isInverse = attributes.includes(7);
+  const [front, back] = isInverse ? [background, foreground] : [foreground, background];
+  const fill = toColour(back, true) || (isInverse ? 'CanvasText' : '');
+  const colour = toColour(front, fill !== '') || (back ? readableOn(back) : isInverse ? 'Canvas' : '');
   const rules = [colour && `color:${colour}`, fill && `background-color:${fill}`];
   return [...rules, ...attributes.map((attribute) => ATTRIBUTE_CSS[attribute])].filter(Boolean).join(';');
 }
 
-function toColour(parameters: string): string {
+function toColour(parameters: string, isOnFill: boolean): string {
   if (parameters === '') return '';
+  const { index, channels } = decode(parameters);
+  if (index === undefined || index >= 16) return `rgb(${channels})`;
+  const own = isOnFill ? `#${NAMED[index]}` : `color-mix(in srgb,${HUES[index % 8]} 62%,currentColor)`;
+  return `var(--bash-exec-ansi-${index},${own})`;
+}
+
+function readableOn(parameters: string): string {
+  const [red = 0, green = 0, blue = 0] = decode(parameters).channels;
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 125 ? '#000' : '#fff';
+}
+
+function decode(parameters: string): { index?: number; channels: number[] } {
   const [code = 0, mode, ...values] = parameters.split(';').map(Number);
-  if (mode === 2) return `rgb(${values})`;
+  if (mode === 2) return { channels: values };
   const index = values[0] ?? (code % 10) + (code >= 90 ? 8 : 0);
-  if (index < 16) return `var(--bash-exec-ansi-${index},${NAMED[index % 8]})`;
-  if (index >= 232) return `rgb(${Array(3).fill(8 + (index - 232) * 10)})`;
-  return `rgb(${[36, 6, 1].map((place) => CUBE_LEVELS[Math.floor((index - 16) / place) % 6])})`;
+  if (index < 16) return { index, channels: [...Buffer.from(NAMED[index] ?? '', 'hex')] };
+  if (index >= 232) return { index, channels: Array(3).fill(8 + (index - 232) * 10) };
+  return {
+    index,
+    channels: [36, 6, 1].map((place) => CUBE_LEVELS[Math.floor((index - 16) / place) % 6] ?? 0),
+  };
 }

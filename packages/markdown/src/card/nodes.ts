@@ -1,4 +1,6 @@
 import type { Code, Text } from 'mdast';
+import type { Highlighter } from '../host.js';
+import type { Words } from './labels.js';
 
 export const CARD_NODE = 'bashExec';
 
@@ -13,12 +15,29 @@ export interface CardNode {
 
 export type Child = CardNode | Code | Text;
 
+/** How the cards of one page are drawn. */
+export interface Look {
+  highlighter: Highlighter;
+  words: Words;
+}
+
 export function element(hName: string, hProperties: Properties, children: Child[]): CardNode {
   return { type: CARD_NODE, data: { hName, hProperties }, children };
 }
 
 export function box(className: string, children: Child[]): CardNode {
   return element('div', { className: [className] }, children);
+}
+
+/** For what is no part of the page's text: Pagefind and exports to Markdown leave it out. */
+export const NOT_CONTENT = { dataPagefindIgnore: 'all', dataMdast: 'ignore' };
+export function aside(className: string, children: Child[], properties: Properties = {}): CardNode {
+  return element('div', { ...NOT_CONTENT, ...properties, className: [className] }, children);
+}
+
+/** Some themes set a text colour only on paragraphs. */
+export function paragraph(value: string): CardNode {
+  return element('p', {}, [text(value)]);
 }
 
 export function text(value: string): Text {

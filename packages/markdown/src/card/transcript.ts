@@ -1,16 +1,18 @@
 import type { Block, BlockRun } from '#core';
-import type { Highlighter } from '../host.js';
+
 import { describeExit } from './callout.js';
-import { box, type CardNode, code, element, text } from './nodes.js';
+import { renderFrame } from './frame.js';
+import { box, type CardNode, code, element, type Look, NOT_CONTENT, text } from './nodes.js';
 import { renderOutput } from './output.js';
 
 const FRAME_META = /^(?:title|frame)=/;
+const NUMBERING = /^startLineNumber=/;
 const NOT_A_COMMAND = /^\s*(?:#|$)/;
 
 interface TranscriptOptions {
   meta: string[];
   showsOutput: boolean;
-  highlighter: Highlighter;
+  look: Look;
 }
 
 /** Each command with its own output under it. The prompt is drawn by the stylesheet, so it is never copied. */
@@ -19,7 +21,10 @@ export function renderTranscript(
   run: BlockRun | undefined,
   options: TranscriptOptions,
 ): CardNode[] {
-  const { meta, showsOutput, highlighter } = options;
+  const { meta, showsOutput, look } = options;
+  const { highlighter } = look;
+  const firstNumber = Number(meta.find((word) => NUMBERING.test(word))?.replace(/\D/g, '') ?? 1);
+  let sources = 0;
   const lines = block.script.split('\n');
   const commands = run?.commands.length
     ? run.commands
@@ -28,12 +33,18 @@ export function renderTranscript(
   const rows: CardNode[] = [];
 
   const source = (from: number, to: number) => {
-    const isFirst = rows.length === 0;
+    const isFirst = sources++ === 0;
     const own = meta.filter((word) => !FRAME_META.test(word) || (isFirst && !highlighter.frames));
     const words = own.flatMap((word) => shiftLineRanges(word, block, from, to));
     return code(
       block.lang,
-      highlighter.frames ? [...words, 'frame="none"'] : words,
+      highlighter.frames
+        ? [
+            ...words.filter((word) => !NUMBERING.test(word)),
+            'frame="none"',
+            `startLineNumber=${firstNumber + from}`,
+          ]
+        : words,
       lines.slice(from, to).join('\n'),
     );
   };
@@ -56,42 +67,39 @@ export function renderTranscript(
       const pipeline = pipelines.get(first);
       const hasOwnCode =
         commands.length > 1 && exitCode !== null && (exitCode !== 0 || pipeline !== undefined);
-      const badge = hasOwnCode ? [renderBadge(exitCode, pipeline)] : [];
+      const badge = hasOwnCode ? [renderBadge(exitCode, pipeline, look)] : [];
       rows.push(box('bash-exec-command', [source(first, last), ...badge]));
     }
-    if (showsOutput) rows.push(...renderOutput(output, block, highlighter));
+    if (showsOutput) rows.push(...renderOutput(output, block, look));
     addComments(last, end);
     start = end;
   }
 
-  // The stylesheet shows only this block's title bar and its button, which copies all the commands.
-  const frame = code(
-    block.lang,
-    meta.filter((word) => FRAME_META.test(word)),
-    block.script,
-  );
-  return [
-    ...(highlighter.frames ? [box('bash-exec-frame', [frame])] : []),
-    box('bash-exec-transcript', rows),
-  ];
+  const frame = renderFrame(block, highlighter, {
+    count: sources,
+    meta: meta.filter((word) => FRAME_META.test(word)),
+  });
+  return [...frame, box('bash-exec-transcript', rows)];
 }
 
 /** Kept short, because on a phone it shares a line with the command. */
-function renderBadge(exitCode: number, pipeline: number[] | undefined): CardNode {
+function renderBadge(exitCode: number, pipeline: number[] | undefined, { words }: Look): CardNode {
+  const label = `${/^\w{1,4}$/.test(words.exit) ? `${words.exit} ` : ''}${pipeline?.join('|') ?? exitCode}`;
   const properties = {
     className: ['bash-exec-command-exit'],
-    title: describeExit(exitCode, pipeline).join(' · '),
+    title: describeExit(exitCode, pipeline, words).join(' · '),
+    ...NOT_CONTENT,
   };
-  return element('span', properties, [text(`exit ${pipeline?.join('|') ?? exitCode}`)]);
+  return element('span', properties, [text(label)]);
 }
 
 /** `{2-3}` counts the lines of the fence. Make it count those of the piece from `from` up to `to`. */
-function shiftLineRanges(word: string, { origins }: Block, from: number, to: number): string[] {
+function shiftLineRanges(word: string, { session }: Block, from: number, to: number): string[] {
   const [, name = '', list] = /^(\w+=)?\{([\d\s,-]+)\}$/.exec(word) ?? [];
   if (list === undefined) return [word];
   const ranges = list.split(',').map((range) => range.split('-').map(Number));
   const marked = Array.from({ length: to - from }, (_, offset) => offset + 1).filter((number) => {
-    const inFence = (origins?.[from + number - 1] ?? from + number - 1) + 1;
+    const inFence = (session?.origins[from + number - 1] ?? from + number - 1) + 1;
     return ranges.some(([low = 0, high = low]) => inFence >= low && inFence <= high);
   });
   return marked.length > 0 ? [`${name}{${marked}}`] : [];
