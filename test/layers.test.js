@@ -10,6 +10,7 @@ const MAY_USE = {
   markdown: ['#core'],
   astro: ['#core', '#markdown'],
   cli: ['#core', '#markdown'],
+  docusaurus: ['#core', '#markdown'],
 };
 
 /** Each import of a package, from one of its top folders or files to another, or to another package. */
@@ -36,7 +37,7 @@ test.each(Object.entries(MAY_USE))('%s uses only %j, through their indexes', (na
   expect([...new Set(outside.map(([, to]) => to))].sort()).toEqual(allowed);
 });
 
-test.each(['core'])('the folders of %s point one way', (name) => {
+test.each(['shell', 'core', 'astro'])('the folders of %s point one way', (name) => {
   expect(loopsIn(importsOf(name))).toEqual([]);
 });
 

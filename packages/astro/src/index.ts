@@ -1,10 +1,10 @@
 import type { AstroIntegration } from 'astro';
 import type { Options } from '#core';
-import { Bridge } from './bridge.js';
-import { freshModulesPlugin } from './dev/fresh-modules.js';
-import { register } from './register.js';
-import { addStyles } from './styles.js';
-import { vitePlugin } from './vite-plugin.js';
+import { SiteHost } from './hooks/site-host.js';
+import { addStyles } from './hooks/styles.js';
+import { vitePlugin } from './hooks/vite-plugin.js';
+import { freshModulesPlugin } from './internals/fresh-modules.js';
+import { register } from './internals/processor.js';
 
 export type { BlockReport, Options, PageReport } from '#core';
 
@@ -15,7 +15,7 @@ export type { BlockReport, Options, PageReport } from '#core';
  * @example integrations: [mdx(), bashExec()]
  */
 export default function bashExec(options: Options = {}): AstroIntegration {
-  let bridge: Bridge | undefined;
+  let host: SiteHost | undefined;
   const integration: AstroIntegration = {
     name: 'astro-bash-exec',
     hooks: {
@@ -26,21 +26,21 @@ export default function bashExec(options: Options = {}): AstroIntegration {
             'astro-bash-exec is in `integrations` twice. Keep one `bashExec()`, with all the options.',
           );
         }
-        bridge = await Bridge.create({ options, command, config, logger });
-        register(config, bridge, 'setup');
-        updateConfig({ vite: { plugins: [vitePlugin(bridge)] } });
-        if (command === 'dev') updateConfig({ vite: { plugins: [freshModulesPlugin(bridge)] } });
-        if (options?.styles !== false) addStyles({ command, config, injectScript, updateConfig }, bridge);
+        host = await SiteHost.create({ options, command, config, logger });
+        register(config, host, 'setup');
+        updateConfig({ vite: { plugins: [vitePlugin(host)] } });
+        if (command === 'dev') updateConfig({ vite: { plugins: [freshModulesPlugin(host.checked)] } });
+        if (options?.styles !== false) addStyles({ command, config, injectScript, updateConfig }, host);
       },
       'astro:config:done': async ({ config }) => {
-        if (!bridge) return;
+        if (!host) return;
         // Again, because a later integration may have swapped the processor.
-        register(config, bridge, 'done');
-        await bridge.start(config);
+        register(config, host, 'done');
+        await host.start(config);
       },
-      'astro:server:setup': ({ server, refreshContent }) => bridge?.attach({ server, refreshContent }),
-      'astro:server:done': () => bridge?.close(),
-      'astro:build:done': () => bridge?.finish(),
+      'astro:server:setup': ({ server, refreshContent }) => host?.attach({ server, refreshContent }),
+      'astro:server:done': () => host?.close(),
+      'astro:build:done': () => host?.finish(),
     },
   };
   // The command line finds the site's options here.

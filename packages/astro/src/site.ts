@@ -1,26 +1,40 @@
 import { fileURLToPath } from 'node:url';
-import { astroSettings, formatFailure, type Outcome, type Page, Runner } from '#core';
-import type { Context, DevServer } from './context.js';
+import {
+  astroSettings,
+  formatFailure,
+  listFiles,
+  MARKDOWN_FILE,
+  type Outcome,
+  type Page,
+  projectPath,
+  Runner,
+  readText,
+  warnOfMarkdoc,
+} from '#core';
+import { outlineFences, readPage } from '#markdown';
+import type { AstroSetup, DevServer } from './astro-setup.js';
 import { Preview } from './dev/preview.js';
-import { failSkipped, refuseForeign } from './eligibility.js';
-import { Executions } from './executions.js';
-import type { Ledger } from './ledger.js';
-import { Log } from './log.js';
-import { isStoredAs, listStored, recordStored } from './stored-pages.js';
+import { isForced } from './internals/content-store.js';
+import { failSkipped, refuseForeign } from './pages/eligibility.js';
+import { Log } from './pages/log.js';
+import { SharedRuns } from './pages/shared-runs.js';
+import type { StoreRecords } from './store/records.js';
+import { isStoredAs, listStored, recordStored } from './store/stored-pages.js';
 
 // `astro sync` has no last hook in which to store a batch.
 const MODES = { build: 'batch', sync: 'live', dev: 'editing' } as const;
 
 /** The pages of one build or dev server. */
 export class Site {
-  readonly #command: Context['command'];
-  readonly #ledger: Ledger;
+  readonly #command: AstroSetup['command'];
+  readonly #records: StoreRecords;
   readonly #log: Log;
   readonly #runner: Runner;
-  readonly #executions: Executions;
+  readonly #runs: SharedRuns;
   readonly #preview: Preview | undefined;
 
-  constructor({ options, command, config, logger }: Context, ledger: Ledger) {
+  constructor(setup: AstroSetup, records: StoreRecords) {
+    const { options, command, config, logger } = setup;
     const log = new Log(logger, command === 'build');
     const runner = new Runner(options, {
       ...astroSettings({
@@ -30,21 +44,26 @@ export class Site {
         outDir: fileURLToPath(config.outDir),
         cacheDir: fileURLToPath(config.cacheDir),
       }),
-      // Astro does not tell integrations about this flag.
-      force: command !== 'dev' && process.argv.includes('--force'),
+      force: isForced(setup),
+      readPage,
+      // Astro leaves out pages whose names start with an underscore.
+      listPages: () =>
+        listFiles(fileURLToPath(config.srcDir)).filter(
+          (path) => MARKDOWN_FILE.test(path) && !/[\\/]_[^\\/]*$/.test(path),
+        ),
       mode: MODES[command],
       listener: (event) => {
         if (event.type === 'start') log.expectNews(event.name);
         log.event(event);
       },
     });
-    const executions = new Executions(runner);
+    const runs = new SharedRuns(runner);
     this.#command = command;
-    this.#ledger = ledger;
+    this.#records = records;
     this.#log = log;
     this.#runner = runner;
-    this.#executions = executions;
-    if (command === 'dev') this.#preview = new Preview({ runner, executions, ledger, log });
+    this.#runs = runs;
+    if (command === 'dev') this.#preview = new Preview({ runner, runs, records, log });
   }
 
   /** @param isStored Astro keeps the HTML, and will not ask again while the file is unchanged. */
@@ -52,9 +71,9 @@ export class Site {
     const { project } = this.#runner;
     const { path = '' } = page;
     const refusal = refuseForeign(page, project);
-    const outcome = refusal ?? (await this.#executions.check(page));
-    if (!refusal && (isStored || this.#ledger.get(path)))
-      recordStored(this.#ledger, { ...page, path }, outcome);
+    const outcome = refusal ?? (await this.#runs.check(page));
+    if (!refusal && (isStored || this.#records.get(path)))
+      recordStored(this.#records, { ...page, path }, outcome);
     this.#log.page(outcome, project.root);
     this.#preview?.onRender(path);
     return outcome;
@@ -62,20 +81,33 @@ export class Site {
 
   /** Check the pages that Astro would take from its store, and empty the store if any is out of date. */
   async recheckStored(): Promise<void> {
-    const { pages, isDoubtful } = listStored(this.#ledger);
-    const outcomes = await Promise.all(pages.map((page) => this.#executions.check(page)));
+    const { pages, isDoubtful } = listStored(this.#records);
+    const outcomes = await Promise.all(pages.map((page) => this.#runs.check(page)));
     // A failure is reported when Astro renders the page, which it does not if the page has left the site.
     const isCurrent = outcomes.every(
       (outcome, index) =>
-        outcome.failures.length === 0 && isStoredAs(this.#ledger, pages[index]?.path, outcome),
+        outcome.failures.length === 0 &&
+        !outcome.cause &&
+        isStoredAs(this.#records, pages[index]?.path, outcome),
     );
-    if (isDoubtful || !isCurrent) this.#ledger.dropStore();
+    if (isDoubtful || !isCurrent) this.#records.dropStore();
     else for (const outcome of outcomes) this.#log.page(outcome, this.#runner.project.root);
+  }
+
+  warnOfMarkdoc(): void {
+    const { project } = this.#runner;
+    for (const path of listFiles(project.sourceFolder ?? project.root).filter((file) =>
+      file.endsWith('.mdoc'),
+    ))
+      this.#log.page(
+        warnOfMarkdoc(projectPath(project, path), outlineFences(readText(path) ?? '')),
+        project.root,
+      );
   }
 
   /** The page has no blocks, or none any more. */
   forget(path: string): void {
-    this.#executions.forget(path);
+    this.#runs.forget(path);
   }
 
   reportSkipped(path: string, text: string): void {
@@ -104,7 +136,7 @@ export class Site {
 
   async close(): Promise<void> {
     this.#preview?.close();
-    await this.#executions.cancelAll();
+    await this.#runs.cancelAll();
     await this.#runner.close();
   }
 }

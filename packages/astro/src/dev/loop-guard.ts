@@ -1,4 +1,4 @@
-import type { Tracked } from '../executions.js';
+import type { Tracked } from '../pages/shared-runs.js';
 
 const MOST_IN_A_ROW = 2;
 const QUIET_MS = 2000;

@@ -1,10 +1,11 @@
-import { digest, type Runner, readText } from '#core';
+import { digest, isExecFence, type Runner, readText } from '#core';
 import { findFrontmatter, outlineFences } from '#markdown';
-import type { DevServer } from '../context.js';
-import type { Executions, Tracked } from '../executions.js';
-import type { Ledger } from '../ledger.js';
-import type { Log } from '../log.js';
-import { isStoredAs } from '../stored-pages.js';
+import type { DevServer } from '../astro-setup.js';
+import { announcePage } from '../internals/dev-server.js';
+import type { Log } from '../pages/log.js';
+import type { SharedRuns, Tracked } from '../pages/shared-runs.js';
+import type { StoreRecords } from '../store/records.js';
+import { isStoredAs } from '../store/stored-pages.js';
 import { LoopGuard, runningSince } from './loop-guard.js';
 import { Refresher } from './refresher.js';
 
@@ -19,8 +20,8 @@ const RENDER_PATIENCE_MS = 1000;
 
 interface Parts {
   runner: Runner;
-  executions: Executions;
-  ledger: Ledger;
+  runs: SharedRuns;
+  records: StoreRecords;
   log: Log;
 }
 
@@ -39,7 +40,7 @@ export class Preview {
 
   constructor(parts: Parts) {
     this.#parts = parts;
-    this.#refresher = new Refresher(parts.ledger);
+    this.#refresher = new Refresher(parts.records);
   }
 
   attach(devServer: DevServer): void {
@@ -66,28 +67,29 @@ export class Preview {
   #onFileEvent(path: string): void {
     if (this.#announcing || this.#closed) return;
     this.#refresher.noteSave(path);
-    const tracked = this.#parts.executions.get(path);
+    const tracked = this.#parts.runs.get(path);
     if (tracked) this.#onPageSaved(tracked, readText(path));
     this.#reviewSoon();
   }
 
   #onPageSaved(tracked: Tracked, text: string | undefined): void {
-    const { executions, ledger } = this.#parts;
+    const { runs, records } = this.#parts;
     const { path = '' } = tracked.page;
     if (text === undefined) {
-      executions.forget(path);
+      runs.forget(path);
       return;
     }
-    if (outline(text) === outline(tracked.page.text)) {
+    const isAuto = tracked.plan.blocks.some((block) => block.isAuto);
+    if (outline(text, isAuto) === outline(tracked.page.text, isAuto)) {
       // Only the prose changed. A run under way stays valid, and so does one that may have written this itself.
-      if (runningSince(executions.all(), performance.now() - WATCHER_LAG_MS).length > 0) return;
+      if (runningSince(runs.all(), performance.now() - WATCHER_LAG_MS).length > 0) return;
       this.#loopGuard.reset(tracked.plan.name);
       // Astro does not render a stored page whose text is the same.
-      if (text !== tracked.page.text || !ledger.get(path)) tracked.isOutdated = true;
+      if (text !== tracked.page.text || !records.get(path)) tracked.isOutdated = true;
       return;
     }
     this.#loopGuard.reset(tracked.plan.name);
-    executions.cancel(tracked);
+    runs.cancel(tracked);
   }
 
   #reviewSoon(): void {
@@ -113,14 +115,14 @@ export class Preview {
   }
 
   async #review(started: number): Promise<void> {
-    const { runner, executions } = this.#parts;
-    const pages = executions.all().filter(({ dependencies, isOutdated }) => dependencies && !isOutdated);
+    const { runner, runs } = this.#parts;
+    const pages = runs.all().filter(({ dependencies, isOutdated }) => dependencies && !isOutdated);
     const current = await Promise.all(pages.map(({ plan }) => runner.dependencies(plan)));
-    const suspects = runningSince(executions.all(), this.#lastReview);
+    const suspects = runningSince(runs.all(), this.#lastReview);
     this.#lastReview = started;
 
     const stale = pages.filter((tracked, index) => {
-      const isSuperseded = executions.get(tracked.page.path ?? '') !== tracked || tracked.isOutdated;
+      const isSuperseded = runs.get(tracked.page.path ?? '') !== tracked || tracked.isOutdated;
       if (isSuperseded || current[index] === tracked.dependencies) return false;
       const verdict = this.#loopGuard.judge(tracked, current[index], suspects);
       if (verdict === 'stop') {
@@ -133,44 +135,44 @@ export class Preview {
       return verdict === 'run';
     });
     for (const tracked of stale) this.#renew(tracked);
-    for (const tracked of executions.all()) this.#renderIfAbandoned(tracked);
+    for (const tracked of runs.all()) this.#renderIfAbandoned(tracked);
   }
 
   #renew(tracked: Tracked): void {
-    const { executions, ledger, log, runner } = this.#parts;
+    const { runs, records, log, runner } = this.#parts;
     const { path = '' } = tracked.page;
     const isUnderWay = tracked.finishedAt === undefined;
-    if (isUnderWay) executions.restart(tracked);
+    if (isUnderWay) runs.restart(tracked);
     else tracked.isOutdated = true;
     // A render that is waiting for the run takes the restarted one.
     if (!isUnderWay) this.#announce(path);
-    if (!ledger.get(path)) return;
-    void executions.check(tracked.page).then((outcome) => {
+    if (!records.get(path)) return;
+    void runs.check(tracked.page).then((outcome) => {
       log.page(outcome, runner.project.root);
       this.#reviewSoon();
-      if (!outcome.cancelled && ledger.get(path) && !isStoredAs(ledger, path, outcome)) this.#renderStored();
+      if (!outcome.cancelled && records.get(path) && !isStoredAs(records, path, outcome))
+        this.#renderStored();
     });
   }
 
   /** A save during Astro's first sync cancels a run, but Astro is not listening yet and keeps that render. */
   #renderIfAbandoned({ page, controller, finishedAt = Infinity }: Tracked): void {
-    const { executions, ledger } = this.#parts;
+    const { runs, records } = this.#parts;
     const { path = '' } = page;
     if (
       !controller.signal.aborted ||
       performance.now() - finishedAt < RENDER_PATIENCE_MS ||
-      !ledger.get(path)
+      !records.get(path)
     )
       return;
-    executions.forget(path);
+    runs.forget(path);
     this.#renderStored();
   }
 
-  /** Make Vite load the page again, and the browser with it. */
   #announce(path: string): void {
     this.#announcing = true;
     try {
-      this.#devServer?.server.watcher.emit('change', path);
+      if (this.#devServer) announcePage(this.#devServer, path);
     } finally {
       this.#announcing = false;
     }
@@ -186,8 +188,10 @@ export class Preview {
 }
 
 /** All of a page that can affect how it runs. */
-function outline(text: string): string {
-  const fences = outlineFences(text).filter(({ meta }) => meta.includes('exec'));
+function outline(text: string, isAuto: boolean): string {
+  const fences = outlineFences(text).filter(
+    (fence) => fence.meta.includes('exec') || isExecFence(fence, isAuto),
+  );
   return digest([
     findFrontmatter(text)?.body.match(/^\[?exec\b.*(?:\n(?:\s|$).*)*/m)?.[0],
     fences.map(({ lang, meta, source }) => [lang, meta, source]),

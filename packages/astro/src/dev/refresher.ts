@@ -1,9 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { join } from 'node:path';
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { DevServer } from '../context.js';
-import type { Ledger } from '../ledger.js';
-import { retryOnError } from './retry.js';
+import type { DevServer } from '../astro-setup.js';
+import { announceStore } from '../internals/content-store.js';
+import { handleFirst } from '../internals/dev-server.js';
+import type { StoreRecords } from '../store/records.js';
+import { retryOnError } from './retry-on-error.js';
 
 // How long the plugins after ours may take over a page. Nothing tells us when they are done.
 const SLOWEST_RENDER_MS = 5000;
@@ -12,7 +14,7 @@ const SETTLE_MS = 300;
 
 /** Makes the dev server render its stored pages again. */
 export class Refresher {
-  readonly #ledger: Ledger;
+  readonly #records: StoreRecords;
   readonly #saved = new Set<string>();
   #devServer: DevServer | undefined;
   #syncs = 0;
@@ -20,8 +22,8 @@ export class Refresher {
   /** Settles when the store is whole again. Nothing while it is. */
   #refill: Promise<void> | undefined;
 
-  constructor(ledger: Ledger) {
-    this.#ledger = ledger;
+  constructor(records: StoreRecords) {
+    this.#records = records;
   }
 
   attach(devServer: DevServer): void {
@@ -33,7 +35,7 @@ export class Refresher {
       if (isVisit && this.#refill) retryOnError(response, url, this.#refill);
       next();
     };
-    devServer.server.middlewares.stack.unshift({ route: '', handle });
+    handleFirst(devServer, handle);
   }
 
   noteSave(path: string): void {
@@ -42,7 +44,7 @@ export class Refresher {
 
   /** The page has got its output, and Astro goes on with it. */
   noteRender(path: string): void {
-    const isLone = this.#syncs === 0 && this.#saved.has(path) && this.#ledger.get(path);
+    const isLone = this.#syncs === 0 && this.#saved.has(path) && this.#records.get(path);
     if (isLone) this.#lastLoneRender = performance.now();
   }
 
@@ -57,24 +59,15 @@ export class Refresher {
   }
 
   async #sync(): Promise<void> {
-    this.#ledger.dropStore();
+    this.#records.dropStore();
     this.#syncs++;
     const sync = Promise.resolve(this.#devServer?.refreshContent?.({})).finally(() => this.#syncs--);
     const refill = Promise.allSettled([sync]).then(async () => {
       await sleep(SETTLE_MS);
-      this.#announceStore();
+      if (this.#devServer) announceStore(this.#devServer);
       if (this.#refill === refill) this.#refill = undefined;
     });
     this.#refill = refill;
     await sync;
-  }
-
-  /**
-   * Older Astro learns of a write from the watcher, which drops one that comes within 50 ms of another. In Astro 5,
-   * a request under way can also put old entries back in the route cache. Newer Astro ignores this echo.
-   */
-  #announceStore(): void {
-    const server = this.#devServer?.server;
-    server?.watcher.emit('change', join(server.config.root, '.astro/data-store.json'));
   }
 }

@@ -8,6 +8,12 @@ export function detectHighlighter(
 ): Partial<Highlighter> {
   if (integrations.some(({ name }) => name === 'astro-expressive-code'))
     return { frames: true, ansi: ansi ?? true };
+  const { theme, themes = {} } = markdown.shikiConfig;
+  const used = Object.keys(themes).length > 0 ? Object.values(themes) : [theme];
+  const usesVariables = used.some(
+    (each) => (typeof each === 'string' ? each : each?.name) === 'css-variables',
+  );
+  if (usesVariables) return { ansi: ansi ?? false, usesVariables };
   if (ansi !== undefined) return { ansi };
   const { syntaxHighlight } = markdown;
   const { type, excludeLangs = [] } =

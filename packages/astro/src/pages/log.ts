@@ -10,6 +10,7 @@ import {
   type RunEvent,
   Totals,
   toAnnotations,
+  withCauses,
 } from '#core';
 
 /** What the author sees in the terminal. */
@@ -34,6 +35,8 @@ export class Log {
 
   page(outcome: Outcome, root: string): void {
     if (outcome.cancelled) return;
+    const { cause } = outcome;
+    if (cause && !this.#pages.get(cause.name)?.outcome.failures.length) this.page(cause, root);
     this.#lastResult = performance.now();
     const failures = outcome.failures.map((failure) => formatFailure(outcome, failure));
     const warnings = outcome.warnings.map((warning) => formatWarning(outcome, warning));
@@ -74,6 +77,8 @@ export class Log {
   }
 
   #outcomes(): Outcome[] {
-    return [...this.#pages.values()].map(({ outcome }) => outcome).sort((a, b) => (a.name < b.name ? -1 : 1));
+    return withCauses([...this.#pages.values()].map(({ outcome }) => outcome)).sort((a, b) =>
+      a.name < b.name ? -1 : 1,
+    );
   }
 }

@@ -11,7 +11,11 @@ import {
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Page } from '#core';
-import type { Context } from './context.js';
+import type { AstroSetup } from '../astro-setup.js';
+
+import { setStoreGeneration, storeFolder } from '../internals/content-store.js';
+
+export const STAMP = /bash-exec-stamp-[\da-f]{32}/g;
 
 /** A page whose HTML Astro has stored. */
 export interface Stored {
@@ -37,21 +41,19 @@ interface Header {
  *
  * The file is a header and then a line for each render. A line is written before Astro gets the HTML.
  */
-export class Ledger {
-  readonly #context: Context;
+export class StoreRecords {
+  readonly #setup: AstroSetup;
   readonly #records = new Map<string, Stored>();
   #header: Header = { generation: '', setting: '' };
   #path = '';
 
-  constructor(context: Context) {
-    this.#context = context;
+  constructor(setup: AstroSetup) {
+    this.#setup = setup;
   }
 
   open(): void {
-    const { config, command } = this.#context;
     // Each lies beside the store that it describes, so the two are kept or deleted together.
-    const folder = command === 'dev' ? new URL('.astro/', config.root) : config.cacheDir;
-    this.#path = join(fileURLToPath(folder), 'bash-exec-pages.jsonl');
+    this.#path = join(storeFolder(this.#setup), 'bash-exec-pages.jsonl');
     try {
       const [header, ...lines] = readFileSync(this.#path, 'utf8')
         .trimEnd()
@@ -63,7 +65,9 @@ export class Ledger {
         else this.#records.set(line.page.path, line);
       }
       const isOutdated = header.setting !== this.#currentSetting();
-      if (!header.generation || (isOutdated && this.#records.size > 0)) this.dropStore();
+      // With `auto`, a page that had no blocks may have some now.
+      if (!header.generation || (isOutdated && (this.#records.size > 0 || this.#setup.options?.auto)))
+        this.dropStore();
       else if (isOutdated || lines.length > 2 * this.#records.size) this.#rewrite();
       this.#publish();
     } catch {
@@ -78,6 +82,11 @@ export class Ledger {
 
   get(path: string): Stored | undefined {
     return this.#records.get(path);
+  }
+
+  stampOf(path: string): string | undefined {
+    const outcome = this.get(path)?.outcome;
+    return outcome && `bash-exec-stamp-${outcome}`;
   }
 
   set(record: Stored): void {
@@ -98,7 +107,7 @@ export class Ledger {
   }
 
   #publish(): void {
-    Object.assign(this.#context.config.markdown, { bashExecGeneration: this.#header.generation });
+    setStoreGeneration(this.#setup, this.#header.generation);
   }
 
   #append(line: Stored | string): void {
@@ -116,21 +125,23 @@ export class Ledger {
       mkdirSync(dirname(this.#path), { recursive: true });
       change();
     } catch {
-      // An incomplete ledger would vouch for pages that it does not list. With none, the store is dropped.
+      // An incomplete file would vouch for pages that it does not list. With none, the store is dropped.
       if (existsSync(this.#path)) rmSync(this.#path);
     }
   }
 
   #currentSetting(): string {
-    const source = fileURLToPath(this.#context.config.srcDir);
+    const source = fileURLToPath(this.#setup.config.srcDir);
     const configs = [source, join(source, 'content')].flatMap((folder) =>
       (existsSync(folder) ? readdirSync(folder) : [])
         .filter((name) => /^(?:content\.)?config\.m?[jt]s$/.test(name))
         .map((name) => join(folder, name)),
     );
-    const hash = createHash('sha256').update(source);
+    // These decide which pages have cards and in which words, and neither is in Astro's config.
+    const { auto, labels } = this.#setup.options ?? {};
+    const hash = createHash('sha256').update(JSON.stringify([source, auto, labels]));
     // Our own manifest has the version, and a new version may draw cards differently.
-    for (const file of [new URL('../../../package.json', import.meta.url), ...configs])
+    for (const file of [new URL('../../../../package.json', import.meta.url), ...configs])
       hash.update(readFileSync(file));
     return hash.digest('hex');
   }

@@ -22,7 +22,7 @@ export interface Tracked {
 }
 
 /** Astro may render a page several times. They share one run, until it is outdated or the blocks change. */
-export class Executions {
+export class SharedRuns {
   readonly #runner: Runner;
   readonly #latest = new Map<string, Tracked>();
 
@@ -33,9 +33,13 @@ export class Executions {
   async check(page: Page): Promise<Outcome> {
     const plan = this.#runner.plan(page);
     const path = page.path ?? '';
+    const fences = plan.blocks.flatMap(({ fenceIndex, outputFence }) => [
+      page.fences[fenceIndex],
+      outputFence,
+    ]);
     const identity = digest([
       page.frontmatter,
-      page.fences.map(({ lang, meta, source }) => [lang, meta, source]),
+      fences.map((fence) => [fence?.lang, fence?.meta, fence?.source]),
     ]);
     let tracked = this.#latest.get(path);
     if (tracked?.identity === identity && !tracked.isOutdated) Object.assign(tracked, { page, plan });

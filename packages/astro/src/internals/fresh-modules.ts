@@ -1,8 +1,5 @@
-import type { Bridge } from '../bridge.js';
-import type { DevServer } from '../context.js';
-import { PAGE, pageOf, type VitePlugin } from '../vite-plugin.js';
-
-const STORE = /^\0astro:data-layer-content$/;
+import type { DevServer } from '../astro-setup.js';
+import { PAGE, pageOf, STORE, type VitePlugin } from './module-ids.js';
 
 type Server = DevServer['server'];
 type Environment = Server['environments'][string];
@@ -16,7 +13,7 @@ interface Runner {
  * A request that is under way can undo the invalidation of a page or of Astro's content store, and then the old
  * one is served until the next change. We invite this, by making pages slow and by reloading the browser.
  */
-export function freshModulesPlugin(bridge: Bridge): VitePlugin {
+export function freshModulesPlugin(pagesWithCards: Set<string>): VitePlugin {
   /** The version that the module runner's copy is known to be no older than. */
   const evaluated = new Map<Module, { environment: Environment; version?: string }>();
   let server: Server | undefined;
@@ -65,7 +62,7 @@ export function freshModulesPlugin(bridge: Bridge): VitePlugin {
         const version = versionOf(module);
         if (isStore && !evaluated.has(module)) evaluated.set(module, { environment, version });
         const onLoaded = (): void => {
-          const mayHaveCards = isStore || bridge.checked.has(path ?? '');
+          const mayHaveCards = isStore || pagesWithCards.has(path ?? '');
           if (mayHaveCards && versionOf(module) !== version) dropOvertakenLoad(environment, module);
         };
         // This joins the load under way, whose own request reports any error.

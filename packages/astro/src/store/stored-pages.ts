@@ -1,28 +1,28 @@
 import { digest, type Outcome, type Page, readText } from '#core';
-import type { Ledger } from './ledger.js';
+import type { StoreRecords } from './records.js';
 
 const EARLIER_VERSIONS = 20;
 
 /** Note that Astro is about to store this page. */
 export function recordStored(
-  ledger: Ledger,
+  records: StoreRecords,
   { text, ...page }: Page & { path: string },
   outcome: Outcome,
 ): void {
-  const last = ledger.get(page.path);
+  const last = records.get(page.path);
   const source = digest(text);
   const earlier = [...new Set(last ? [last.source, ...last.earlier] : [])].filter(
     (version) => version !== source,
   );
-  ledger.set({ page, source, earlier: earlier.slice(0, EARLIER_VERSIONS), outcome: digestOutcome(outcome) });
+  records.set({ page, source, earlier: earlier.slice(0, EARLIER_VERSIONS), outcome: digestOutcome(outcome) });
 }
 
 /** The stored pages whose files are unchanged. Astro will not render these again, so we have to check them. */
-export function listStored(ledger: Ledger): { pages: Page[]; isDoubtful: boolean } {
+export function listStored(records: StoreRecords): { pages: Page[]; isDoubtful: boolean } {
   const pages: Page[] = [];
   let isDoubtful = false;
-  for (const path of ledger.paths()) {
-    const record = ledger.get(path);
+  for (const path of records.paths()) {
+    const record = records.get(path);
     const text = readText(path);
     if (!record || text === undefined) continue;
     if (digest(text) === record.source) pages.push({ ...record.page, text });
@@ -32,12 +32,14 @@ export function listStored(ledger: Ledger): { pages: Page[]; isDoubtful: boolean
 }
 
 /** Whether the HTML that Astro holds for this page is what `outcome` would give. */
-export function isStoredAs(ledger: Ledger, path: string | undefined, outcome: Outcome): boolean {
-  return ledger.get(path ?? '')?.outcome === digestOutcome(outcome);
+export function isStoredAs(records: StoreRecords, path: string | undefined, outcome: Outcome): boolean {
+  return records.get(path ?? '')?.outcome === digestOutcome(outcome);
 }
 
-function digestOutcome({ blocks }: Outcome): string {
-  return digest(
+function digestOutcome({ name, blocks, warnings }: Outcome): string {
+  return digest([
+    name,
+    warnings,
     blocks.map(({ block, status, run, failures }) => [
       block,
       status,
@@ -47,5 +49,5 @@ function digestOutcome({ blocks }: Outcome): string {
       run?.faults?.map(({ line, pipeline }) => [line, pipeline]),
       [run?.exitCode, run?.shellExited, run?.running],
     ]),
-  );
+  ]);
 }

@@ -1,7 +1,7 @@
 import type { AstroConfig, AstroIntegrationLogger, HookParameters } from 'astro';
 import type { Options } from '#core';
 
-export interface Context {
+export interface AstroSetup {
   options: Options | undefined;
   command: 'build' | 'dev' | 'sync';
   config: AstroConfig;

@@ -1,4 +1,5 @@
 import {
+  coversPage,
   emptyOutcome,
   isExecFence,
   type Note,
@@ -7,7 +8,7 @@ import {
   type Project,
   projectPath,
 } from '#core';
-import { outlineFences } from '#markdown';
+import { findFrontmatter, outlineFences } from '#markdown';
 
 /** Only the site's own files run. For any other Markdown, an outcome that leaves its blocks alone and says why. */
 export function refuseForeign(page: Page, project: Project): Outcome | undefined {
@@ -18,7 +19,7 @@ export function refuseForeign(page: Page, project: Project): Outcome | undefined
     ? 'This block was not run, because its file is under node_modules. Copy the page into your project to run it.'
     : 'This block was not run, because its Markdown has no local file behind it, as from a CMS or a remote loader. Save it as a file in your project to run it.';
   const warnings = page.fences
-    .filter(isExecFence)
+    .filter((fence) => isExecFence(fence))
     .map(({ line, column }) => ({ line, column, message, rule: 'not-local' }));
   return { ...emptyOutcome(name, page.text), warnings };
 }
@@ -26,7 +27,9 @@ export function refuseForeign(page: Page, project: Project): Outcome | undefined
 /** For a page that was compiled without our plugin: a failure at its first block, if it has one. */
 export function failSkipped(path: string, text: string, project: Project): Outcome | undefined {
   const name = projectPath(project, path);
-  const fence = outlineFences(text).find(isExecFence);
+  const own = /^exec\b[\s\S]*?\bauto["']? *[:=] *(true|false)/m.exec(findFrontmatter(text)?.body ?? '')?.[1];
+  const isAuto = own ? own === 'true' : coversPage(project.options.auto, name);
+  const fence = outlineFences(text).find((each) => isExecFence(each, isAuto));
   if (!fence || name.split('/').includes('node_modules')) return undefined;
   const note: Note = {
     line: fence.line,

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { HookParameters } from 'astro';
-import type { Bridge } from './bridge.js';
-import { PAGE, pageOf, type VitePlugin } from './vite-plugin.js';
+import { PAGE, pageOf, type VitePlugin } from '../internals/module-ids.js';
+import type { SiteHost } from './site-host.js';
 
-const STYLESHEET = fileURLToPath(new URL('../../markdown/styles.css', import.meta.url));
+const STYLESHEET = fileURLToPath(new URL('../../../markdown/styles.css', import.meta.url));
 const IMPORT = `import ${JSON.stringify(STYLESHEET)};`;
 
 /** A linked copy of this package lies outside what Vite serves. Setting the option would replace its default. */
@@ -18,7 +18,7 @@ type Hook = Pick<
   'command' | 'config' | 'injectScript' | 'updateConfig'
 >;
 
-export function addStyles({ command, config, injectScript, updateConfig }: Hook, bridge: Bridge): void {
+export function addStyles({ command, config, injectScript, updateConfig }: Hook, host: SiteHost): void {
   if (command === 'dev') updateConfig({ vite: { plugins: [SERVE_STYLESHEET] } });
   // A collection's entries may be only HTML, which cannot import anything.
   const names = existsSync(config.srcDir) ? readdirSync(config.srcDir) : [];
@@ -34,7 +34,7 @@ export function addStyles({ command, config, injectScript, updateConfig }: Hook,
       order: 'post',
       filter: { id: PAGE },
       handler: (code, id) =>
-        bridge.checked.has(pageOf(id) ?? '') ? { code: `${code}\n${IMPORT}`, map: null } : undefined,
+        host.checked.has(pageOf(id) ?? '') ? { code: `${code}\n${IMPORT}`, map: null } : undefined,
     },
   };
   updateConfig({ vite: { plugins: [plugin] } });

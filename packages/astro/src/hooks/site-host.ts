@@ -4,54 +4,64 @@ import { fileURLToPath } from 'node:url';
 import type { AstroConfig } from 'astro';
 import type { Outcome, Page } from '#core';
 import { type Highlighter, type Host, mayHaveCandidates, setIntegrationHost } from '#markdown';
-import type { Context, DevServer } from './context.js';
+import type { AstroSetup, DevServer } from '../astro-setup.js';
+import type { Site } from '../site.js';
+import { StoreRecords } from '../store/records.js';
+import { findStoreFault } from '../store/stamps.js';
 import { detectHighlighter } from './highlighter.js';
-import { Ledger } from './ledger.js';
-import type { Site } from './site.js';
+import { languageOf } from './language.js';
 
-let previous: Bridge | undefined;
+let previous: SiteHost | undefined;
 
 /** What Astro's hooks and our plugins talk to. It loads the real work, `Site`, only when there is some. */
-export class Bridge implements Host {
+export class SiteHost implements Host {
   readonly reports = true;
   readonly root: string;
+  readonly options: Host['options'];
+  readonly isPreview: boolean;
   highlighter: Partial<Highlighter> = {};
   /** The pages that Vite loads. Any other that is rendered is rendered for Astro's content store. */
   readonly modules = new Set<string>();
   /** The pages that may have cards. */
   readonly checked = new Set<string>();
-  readonly #context: Context;
-  readonly #ledger: Ledger;
+  readonly #setup: AstroSetup;
+  readonly #records: StoreRecords;
   readonly #seen = new Set<string>();
+  /** The stamps of the pages that were rendered for the store just now. */
+  readonly #stamped = new Map<string, string>();
   #site: Promise<Site> | undefined;
   #devServer: DevServer | undefined;
 
-  private constructor(context: Context) {
-    this.#context = context;
-    this.root = resolve(fileURLToPath(context.config.root));
-    this.#ledger = new Ledger(context);
+  private constructor(setup: AstroSetup) {
+    this.#setup = setup;
+    this.root = resolve(fileURLToPath(setup.config.root));
+    this.#records = new StoreRecords(setup);
+    this.options = setup.options ?? {};
+    this.isPreview = setup.command === 'dev';
   }
 
-  static async create(context: Context): Promise<Bridge> {
+  static async create(setup: AstroSetup): Promise<SiteHost> {
     // No hook tells us that the dev server is restarting.
-    if (previous && previous.#context.command === 'dev') await previous.close();
-    const bridge = new Bridge(context);
-    previous = bridge;
-    setIntegrationHost(bridge);
+    if (previous && previous.#setup.command === 'dev') await previous.close();
+    const host = new SiteHost(setup);
+    previous = host;
+    setIntegrationHost(host);
     // A mistake in the options should not wait for the first block.
-    if (Object.keys(context.options ?? {}).length > 0) {
+    if (Object.keys(setup.options ?? {}).length > 0) {
       const { validateSiteOptions } = await import('#core');
-      validateSiteOptions(context.options);
+      validateSiteOptions(setup.options);
     }
-    return bridge;
+    return host;
   }
 
   /** Called once the config is final, and before Astro looks at its content store. */
   async start(config: AstroConfig): Promise<void> {
-    this.#context.config = config;
-    this.highlighter = detectHighlighter(config, this.#context.options?.ansi);
-    this.#ledger.open();
-    if (this.#ledger.paths().length > 0) await (await this.#load()).recheckStored();
+    this.#setup.config = config;
+    this.highlighter = detectHighlighter(config, this.#setup.options?.ansi);
+    this.#records.open();
+    if (config.integrations.some(({ name }) => name === '@astrojs/markdoc'))
+      (await this.#load()).warnOfMarkdoc();
+    if (this.#records.paths().length > 0) await (await this.#load()).recheckStored();
   }
 
   async attach(devServer: DevServer): Promise<void> {
@@ -67,6 +77,24 @@ export class Bridge implements Host {
     return (await this.#load()).check(page, page.path !== undefined && !this.modules.has(page.path));
   }
 
+  languageOf(path: string): string | undefined {
+    return languageOf(path, this.#setup.config);
+  }
+
+  stampOf(path: string): string | undefined {
+    const stamp = this.modules.has(path) ? undefined : this.#records.stampOf(path);
+    if (stamp) this.#stamped.set(path, stamp);
+    return stamp;
+  }
+
+  /** Called with the content store as the build is about to use it. */
+  confirmStore(text: string): void {
+    const fault = findStoreFault(text, this.#records, this.#stamped);
+    if (!fault) return;
+    this.#records.dropStore();
+    throw new Error(fault);
+  }
+
   async pass(path: string | undefined): Promise<void> {
     if (path === undefined) return;
     this.#seen.add(path);
@@ -77,7 +105,7 @@ export class Bridge implements Host {
   async confirmSeen(path: string): Promise<void> {
     if (this.#seen.has(path) || !existsSync(path)) return;
     const text = readFileSync(path, 'utf8');
-    if (mayHaveCandidates(text)) (await this.#load()).reportSkipped(path, text);
+    if (mayHaveCandidates(text, Boolean(this.options.auto))) (await this.#load()).reportSkipped(path, text);
   }
 
   async throwIfFailed(): Promise<void> {
@@ -93,8 +121,8 @@ export class Bridge implements Host {
   }
 
   #load(): Promise<Site> {
-    this.#site ??= import('./site.js').then(({ Site }) => {
-      const site = new Site(this.#context, this.#ledger);
+    this.#site ??= import('../site.js').then(({ Site }) => {
+      const site = new Site(this.#setup, this.#records);
       if (this.#devServer) site.attach(this.#devServer);
       return site;
     });
