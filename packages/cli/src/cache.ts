@@ -1,11 +1,12 @@
 import { forLog, plural, projectPath, Runner } from '#core';
+import { readPage } from '#markdown';
 import type { Config } from './config.js';
 import { expand } from './find-files.js';
 import { loadPages } from './load-page.js';
 
 /** Returns the exit code. */
 export async function cleanCache(action: 'clear' | 'prune', { options, host }: Config): Promise<number> {
-  const runner = new Runner(options, { ...host, mode: 'batch', listener: () => {} });
+  const runner = new Runner(options, { ...host, mode: 'batch', readPage, listener: () => {} });
   const { project } = runner;
   // The whole project, because a collection can lie outside the source folder.
   const folders = action === 'prune' ? [project.givenRoot, host.sourceFolder ?? host.root] : [];
@@ -14,7 +15,7 @@ export async function cleanCache(action: 'clear' | 'prune', { options, host }: C
 
   const plans = pages.flatMap((page) => (page.unreadable ? [] : page.plan));
   const broken = [
-    ...pages.flatMap(({ unreadable }) => unreadable?.name ?? []),
+    ...pages.flatMap(({ unreadable }) => (unreadable?.failures.length ? unreadable.name : [])),
     ...plans.filter(({ errors }) => errors.length > 0).map(({ name }) => name),
   ];
   if (broken.length > 0) {
@@ -24,7 +25,7 @@ export async function cleanCache(action: 'clear' | 'prune', { options, host }: C
     );
     return 1;
   }
-  const removed = runner.prune(plans);
+  const removed = await runner.prune(plans);
   const folder = forLog(projectPath(project, project.cacheFolder));
   process.stdout.write(`Removed ${plural(removed, 'cached result')} from ${folder}.\n`);
   return 0;

@@ -2,10 +2,11 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { astroSettings, type HostSettings, OptionsError, validateSiteOptions } from '#core';
+import { loadDocusaurusConfig } from './docusaurus-config.js';
 import { importConfig } from './import-config.js';
 
-const ASTRO_CONFIGS = ['mjs', 'js', 'ts', 'mts', 'cjs', 'cts'].map(
-  (extension) => `astro.config.${extension}`,
+const SITE_CONFIGS = ['astro', 'docusaurus'].flatMap((host) =>
+  ['mjs', 'js', 'ts', 'mts', 'cjs', 'cts'].map((extension) => `${host}.config.${extension}`),
 );
 const OPTIONS = Symbol.for('astro-bash-exec.options');
 
@@ -23,6 +24,8 @@ interface AstroUserConfig {
 export interface Config {
   options: object;
   host: HostSettings;
+  /** Where to look for pages, if not in the source folder. */
+  pagesFolder?: string;
   warning?: string;
 }
 
@@ -30,24 +33,25 @@ export interface Config {
 export async function loadConfig(file: string | undefined): Promise<Config> {
   if (file !== undefined && !existsSync(file))
     throw new OptionsError(`--config names ${file}, which does not exist.`);
-  const isAstroConfig = file !== undefined && ASTRO_CONFIGS.includes(basename(file));
-  const astroPath = isAstroConfig ? resolve(file) : findAstroConfig(process.cwd());
-  const site = astroPath ? await loadAstroConfig(astroPath) : { options: {}, host: { root: process.cwd() } };
-  if (file === undefined || isAstroConfig) return site;
+  const isSiteConfig = file !== undefined && SITE_CONFIGS.includes(basename(file));
+  const path = isSiteConfig ? resolve(file) : findSiteConfig(process.cwd());
+  const load = basename(path ?? '').startsWith('astro') ? loadAstroConfig : loadDocusaurusConfig;
+  const site: Config = path ? await load(path) : { options: {}, host: { root: process.cwd() } };
+  if (file === undefined || isSiteConfig) return site;
 
   const options = await importConfig(resolve(file));
   if (options === undefined)
     throw new OptionsError(`${file} has no default export. Write \`export default { … }\`.`);
   validateSiteOptions(options);
-  return { options: options as object, host: site.host };
+  return { options: options as object, host: site.host, pagesFolder: site.pagesFolder };
 }
 
 /** Looks upwards, but not out of the package or the repository. */
-function findAstroConfig(folder: string): string | undefined {
-  const found = ASTRO_CONFIGS.map((name) => join(folder, name)).find((path) => existsSync(path));
+function findSiteConfig(folder: string): string | undefined {
+  const found = SITE_CONFIGS.map((name) => join(folder, name)).find((path) => existsSync(path));
   const isTop =
     dirname(folder) === folder || ['package.json', '.git'].some((name) => existsSync(join(folder, name)));
-  return found ?? (isTop ? undefined : findAstroConfig(dirname(folder)));
+  return found ?? (isTop ? undefined : findSiteConfig(dirname(folder)));
 }
 
 async function loadAstroConfig(path: string): Promise<Config> {

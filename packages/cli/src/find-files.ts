@@ -24,7 +24,7 @@ export async function expand(path: string, { generatedFolders }: Project): Promi
   const matches = await glob(stats ? '**' : path, { cwd, absolute: true, ignore: ['**/node_modules'] });
   const skipped = generatedFolders.filter((folder) => !isInside(realPath(absolute), folder));
   return matches
-    .filter((file) => MARKDOWN_FILE.test(file))
+    .filter((file) => MARKDOWN_FILE.test(file) || file.endsWith('.mdoc'))
     .map((file) => resolve(file))
     .filter((file) => !skipped.some((folder) => isInside(file, folder)));
 }

@@ -13,16 +13,17 @@ interface Module {
   default?: unknown;
 }
 
-/** A config file's default export, loaded as Astro would: by Node if it can, and else by Astro's Vite. */
-export async function importConfig(path: string): Promise<unknown> {
+/** A config file's default export. By default it is loaded as Astro would: by Node if it can, and else by Astro's Vite. */
+export async function importConfig(
+  path: string,
+  load = (): Promise<Module> =>
+    import(pathToFileURL(path).href).catch((error) => importWithVite(path, error)),
+): Promise<unknown> {
   // What the config prints must not end up in a JSON or JUnit report.
   const { write } = process.stdout;
   process.stdout.write = process.stderr.write.bind(process.stderr);
   try {
-    const module: Module = await import(pathToFileURL(path).href).catch((error) =>
-      importWithVite(path, error),
-    );
-    return await module.default;
+    return await (await load()).default;
   } catch (error) {
     throw new OptionsError(`Could not load ${path}: ${(error as Error).message}`);
   } finally {

@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
-import { emptyOutcome, type Outcome, type Plan, projectPath, type Runner } from '#core';
-import { mayHaveCandidates, readPage } from '#markdown';
+import {
+  coversPage,
+  emptyOutcome,
+  type Outcome,
+  type Plan,
+  projectPath,
+  type Runner,
+  warnOfMarkdoc,
+} from '#core';
+import { mayHaveCandidates, outlineFences, readPage } from '#markdown';
 import { decode } from './encoding.js';
 
 /** A page to run, or the outcome of one that could not be read. */
@@ -24,7 +32,11 @@ async function loadPage(path: string, runner: Runner): Promise<Loaded | undefine
     );
   }
   const { text, foreign } = decode(bytes);
-  if (!mayHaveCandidates(text)) return undefined;
+  const { project } = runner;
+  if (!mayHaveCandidates(text, coversPage(project.options.auto, projectPath(project, path))))
+    return undefined;
+  if (path.endsWith('.mdoc'))
+    return { unreadable: warnOfMarkdoc(projectPath(project, path), outlineFences(text)) };
   if (foreign) {
     const message = `This file is in ${foreign.encoding}, so its blocks were not run. Save it as UTF-8.`;
     return unreadable('encoding', message, foreign.line);

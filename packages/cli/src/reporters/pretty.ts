@@ -55,7 +55,13 @@ export class PrettyReporter {
       plural(blocks.length, 'block'),
       ...(cached ? ['cached'] : time > 0 ? [formatTime(time)] : []),
     ];
-    const mark = failures.length > 0 ? terminal.paint('red', '✗') : terminal.paint('green', '✓');
+    const isSkipped = blocks.length > 0 && blocks.every(({ status }) => status === 'skipped');
+    const mark =
+      failures.length > 0
+        ? terminal.paint('red', '✗')
+        : isSkipped
+          ? terminal.paint('yellow', '–')
+          : terminal.paint('green', '✓');
     terminal.print(`${mark} ${forLog(name)} ${terminal.paint('dim', `(${details.join(', ')})`)}`);
     for (const warning of warnings)
       terminal.print(`${terminal.paint('yellow', 'warning')} ${formatWarning(outcome, warning)}`);
@@ -68,9 +74,21 @@ export class PrettyReporter {
   /** For `--list`. */
   listPage(outcome: Outcome): void {
     for (const { block } of outcome.blocks) {
-      const { save } = block.settings;
-      const gist = save === undefined ? (block.script.trimStart().split('\n', 1)[0] ?? '') : `(save ${save})`;
-      this.#terminal.print(`${formatPlace(outcome.name, block)}  ${forLog(gist.slice(0, 100))}`);
+      const { save, edit } = block.settings;
+      const lines = block.script.trim().split('\n');
+      // Nobody has marked a block that `auto` runs, so all of it is shown.
+      const [gist = '', ...rest] =
+        save !== undefined
+          ? [`(save ${save})`]
+          : edit
+            ? ['(edit)']
+            : block.isAuto
+              ? lines
+              : [(lines[0] ?? '').slice(0, 100)];
+      this.#terminal.print(
+        `${formatPlace(outcome.name, block)}  ${block.isAuto ? '(auto) ' : ''}${forLog(gist)}`,
+      );
+      for (const line of rest) this.#terminal.print(`    | ${forLog(line)}`);
     }
     for (const warning of outcome.warnings)
       this.#terminal.print(`warning ${formatWarning(outcome, warning)}`);

@@ -1,0 +1,68 @@
+import { setMaxListeners } from 'node:events';
+import { constants } from 'node:os';
+import { type Listener, Runner, type RunnerSettings } from '#core';
+import { readPage } from '#markdown';
+import type { Arguments } from './arguments.js';
+import type { Config } from './config.js';
+import { findFiles } from './find-files.js';
+import { type Loaded, loadPages } from './load-page.js';
+
+export interface Selection {
+  runner: Runner;
+  /** Those of this shard. */
+  pages: Loaded[];
+  /** Another runner for the same pages. */
+  createRunner(): Runner;
+}
+
+/** The pages that the command line asks for, and a runner for them. */
+export async function selectPages(
+  args: Arguments,
+  config: Config,
+  listener: Listener,
+  more: Partial<RunnerSettings> = {},
+): Promise<Selection> {
+  const flags = {
+    ...(args.strict && { strict: true }),
+    ...(args.concurrency && { concurrency: args.concurrency }),
+  };
+  let pages: Loaded[] = [];
+  const listPages = (): string[] =>
+    pages.flatMap((page) => (!page.unreadable && page.plan.settings.after && page.plan.page.path) || []);
+  const createRunner = (): Runner =>
+    new Runner(
+      { ...config.options, ...flags },
+      { ...config.host, cache: args.cache, mode: 'batch', listener, readPage, listPages, ...more },
+    );
+  const runner = createRunner();
+  if (config.warning) listener({ type: 'warning', message: config.warning });
+
+  const paths =
+    args.paths.length > 0 ? args.paths : [config.pagesFolder ?? config.host.sourceFolder ?? process.cwd()];
+  const all = await loadPages(await findFiles(paths, runner.project), runner);
+  if (all.length === 0)
+    listener({
+      type: 'warning',
+      message: 'No page has a block to run. Mark one with `exec`, as in ```bash exec.',
+    });
+  // Dealt out in the order of their paths, which every machine with this checkout agrees on. A series counts as one.
+  const series = await Promise.all(
+    all.map((page) => (page.unreadable ? page.unreadable.name : runner.firstOfSeries(page.plan))),
+  );
+  const positions = new Map([...new Set(series)].map((name, position) => [name, position]));
+  pages = all.filter(
+    (_, index) => (positions.get(series[index] ?? '') ?? 0) % args.shard.count === args.shard.index - 1,
+  );
+  return { runner, pages, createRunner };
+}
+
+/** The signal's reason is the exit code to end with. A second Ctrl-C ends us at once, and the launcher cleans up. */
+export function abortOnSignal(): AbortSignal {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+    const exitCode = 128 + constants.signals[name];
+    process.on(name, () => (controller.signal.aborted ? process.exit(exitCode) : controller.abort(exitCode)));
+  }
+  return controller.signal;
+}

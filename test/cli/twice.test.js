@@ -1,0 +1,42 @@
+import { homedir, hostname, userInfo } from 'node:os';
+import { expect, test } from 'vitest';
+import { cli } from '../helpers/astro.js';
+import { createProject, fence, frontmatter } from '../helpers/project.js';
+import { render } from '../helpers/remark.js';
+
+const COMMIT = fence('git init -q; git commit -q --allow-empty -m a; git log --format="%h %an"');
+
+test('--twice fails on what varies, and the rules that it suggests cure that', async () => {
+  const page = fence('date +%T; mktemp; echo "pid $$"; echo same');
+  const project = createProject({
+    'a.md': page,
+    'b.md': frontmatter({ stable: true }) + COMMIT + fence('touch f; ls -l f'),
+  });
+  const { stdout, exitCode } = await cli(project, ['check', '--twice']);
+  expect([exitCode, stdout]).toEqual([1, expect.stringMatching(/✓ b\.md.*- pid \d+.*\+ pid \d+/s)]);
+  const replace = [...stdout.matchAll(/pattern: '(.*)', with: '(.*)' \}/g)].map(([, pattern, shown]) => ({
+    pattern,
+    with: shown,
+  }));
+  expect(replace).toHaveLength(3);
+  project.write({ 'a.md': frontmatter({ replace }) + page });
+  expect((await cli(project, ['check', '--twice', 'a.md'])).exitCode).toBe(0);
+});
+
+test('`stable` hides the builder, and leaves ordinary words and the page’s own settings', async () => {
+  const source = `whoami; id; id -gn; hostname; uname -n; touch f; ls -l f; echo ${homedir()}/x ${userInfo().username} ${userInfo().username}@${hostname()}`;
+  const { outputs } = await render(fence(source) + fence('git config --global user.name Ada') + COMMIT, {
+    stable: true,
+  });
+  expect(outputs[0].replace(/ +/g, ' ').split('\n')).toEqual([
+    'user',
+    'uid=1000(user) gid=1000(user) groups=1000(user)',
+    'user',
+    'host',
+    'host',
+    '-rw-r--r-- 1 user user 0 Jan 1 12:00 f',
+    `/home/user/x ${userInfo().username} user@host`,
+    '',
+  ]);
+  expect(outputs[2]).toMatch(/^\w+ Ada\n$/);
+});
