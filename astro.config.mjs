@@ -5,6 +5,7 @@ import bashExec from 'astro-bash-exec';
 import showMarkdown from './site/show-markdown.ts';
 
 const section = (label, directory) => ({ label, items: [{ autogenerate: { directory } }] });
+const guides = (label, names) => ({ label, items: names.map((name) => `guides/${name}`) });
 
 export default defineConfig({
   srcDir: 'site',
@@ -16,8 +17,10 @@ export default defineConfig({
       customCss: ['./site/manual.css'],
       sidebar: [
         'getting-started',
-        section('Guides', 'guides'),
-        section('Tutorials', 'tutorials'),
+        guides('Tasks', ['own-tool', 'existing-docs', 'write-a-tutorial', 'ci']),
+        guides('Blocks', ['shell', 'exit-codes', 'transcripts', 'output', 'environment', 'servers']),
+        guides('Builds', ['cache', 'dev-server', 'other-hosts']),
+        section('Example tutorials', 'tutorials'),
         section('Reference', 'reference'),
         'contributing',
       ],

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { linkPackages, REPOSITORY } from '../helpers/packages.js';
-import { ms, ROUNDS, race, range, report, times, writeFiles } from './measure.js';
+import { fence, ms, ROUNDS, race, range, report, times, writeFiles } from './measure.js';
 
 export const ASTRO = join(REPOSITORY, 'node_modules/astro/bin/astro.mjs');
 const CONCURRENCY = 4;
@@ -25,7 +25,6 @@ export default { integrations: [mdx(), ${plugin ?? ''}] };`,
   return { root, build, buildCold };
 }
 
-const fence = (info, text) => `\`\`\`${info}\n${text}\n\`\`\`\n\n`;
 const hundredPages = (block) =>
   range(100, (page) =>
     range(10, (index) => `Step ${index}.\n\n${block(`page ${page} step ${index}`)}`).join(''),
@@ -44,10 +43,10 @@ export async function builds() {
   report(
     '100 MDX pages of 10 blocks, all cached',
     against('cached'),
-    'at most 1.10×',
-    result.cached / result.pasted <= 1.1,
+    'at most 1.05×',
+    result.cached / result.pasted <= 1.05,
   );
-  report('The same, nothing cached', against('cold'), 'at most 1.4×', result.cold / result.pasted <= 1.4);
+  report('The same, nothing cached', against('cold'), 'at most 1.35×', result.cold / result.pasted <= 1.35);
 }
 
 export async function sleepers() {

@@ -6,7 +6,7 @@ import remarkParse from 'remark-parse';
 import remarkRehype from 'remark-rehype';
 import { unified } from 'unified';
 import { Scope, Shell } from '#shell';
-import { ms, race, range, report, times, writeFiles } from './measure.js';
+import { ms, race, range, report, times, WORK, writeFiles } from './measure.js';
 
 const COUNT = 2000;
 const PYTHON = '/usr/bin/python3';
@@ -15,7 +15,31 @@ fences = [dict(name="bash", validator=markdown_exec.validator, format=markdown_e
 html = markdown.markdown(open("page.md").read(), extensions=["pymdownx.superfences"], extension_configs={"pymdownx.superfences": {"custom_fences": fences}})
 assert "<p>${COUNT - 1}</p>" in html`;
 
-export default async function commands() {
+async function runInShell(source) {
+  const scope = new Scope();
+  const shell = await Shell.start({ scope, bash: 'bash', cwd: WORK, env: { PATH: process.env.PATH } });
+  const { commands: ran } = await shell.run(source);
+  await scope.close();
+  return ran.at(-1).output;
+}
+
+export async function loops() {
+  for (const body of ['x=$i; echo $x >/dev/null', 'cd .; read -r x </etc/passwd', 'false; :']) {
+    const source = `for ((i = 0; i < 100000; i++)); do ${body}; done`;
+    const { ours, plain } = await race(
+      { ours: () => runInShell(source), plain: () => execaSync('bash', ['-c', source], { stdin: 'ignore' }) },
+      3,
+    );
+    report(
+      `100,000 turns of \`${body}\``,
+      `${ms(ours)}, ${times(ours / plain)} plain bash`,
+      'at most 5×',
+      ours / plain <= 5,
+    );
+  }
+}
+
+export async function commands() {
   const lines = range(COUNT, (index) => `echo ${index}`);
   const blocks = (meta) => lines.map((line) => `\`\`\`bash ${meta}\n${line}\n\`\`\`\n`).join('\n');
   const root = writeFiles('commands', {
@@ -42,11 +66,8 @@ export default async function commands() {
       // Forked by sh with its output unread: the least that starting bash can cost.
       forked: () => execaSync('sh', ['each.sh'], { cwd: root, env, extendEnv: false, stdin: 'ignore' }),
       async shell() {
-        const scope = new Scope();
-        const shell = await Shell.start({ scope, bash: 'bash', cwd: root, env });
-        const { commands: ran } = await shell.run(lines.join('\n'));
-        await scope.close();
-        if (ran.at(-1).output !== `${COUNT - 1}\n`) throw new Error('The commands did not run.');
+        if ((await runInShell(lines.join('\n'))) !== `${COUNT - 1}\n`)
+          throw new Error('The commands did not run.');
       },
       remark: () => pipeline.process(blocks('exec hide')),
       ...(has('cram') && { cram: () => python('-m', 'cram', '--shell=bash', 'page.t') }),
@@ -69,6 +90,8 @@ export default async function commands() {
     result.cram
       ? `${ms(result.cram)}; we take ${times(result.shell / result.cram)} as long`
       : 'skipped: python3-cram is not installed',
+    'at most 1.2×',
+    result.cram && result.shell / result.cram <= 1.2,
   );
   report(
     'The remark pipeline, 2,000 hidden blocks',

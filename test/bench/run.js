@@ -2,12 +2,15 @@
 import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { builds, idle, sleepers } from './builds.js';
-import commands from './commands.js';
+import { commands, loops } from './commands.js';
 import { editing } from './editing.js';
 import { WORK } from './measure.js';
-import { repository, scale } from './scale.js';
+import { pages } from './pages.js';
+import { repository } from './repository.js';
+import { scale } from './scale.js';
+import { forks, series } from './tutorials.js';
 
-const PARTS = { commands, builds, sleepers, scale, repository, idle, editing };
+const PARTS = { commands, loops, pages, builds, sleepers, scale, repository, series, forks, idle, editing };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {

@@ -66,7 +66,7 @@ test('only written output changes, wherever the fence stands, and `check` then p
         return [...(open ? [open, '', ...placed, '', close] : placed), '', 'Some  *prose*.  ', ''];
       })
       .join(ending);
-  const pages = [...fc.sample(page, { seed: 7, numRuns: 80 })];
+  const pages = await fc.sample(page, { seed: 7, numRuns: 80 });
   const files = (which) =>
     Object.fromEntries(pages.map((each, index) => [`${index}.mdx`, write(each, which)]));
   const project = createProject(files('old'));

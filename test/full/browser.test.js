@@ -1,34 +1,10 @@
 import axe from 'axe-core';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createQuickAndSlowSite, createSite, KINDS } from '../helpers/astro.js';
-import { launchChromium, serve } from '../helpers/browser.js';
+import { serve, shows, useBrowser } from '../helpers/browser.js';
 import { eventually, fence } from '../helpers/project.js';
 
-let browser;
-beforeAll(async () => {
-  browser = await launchChromium();
-  return () => browser.close();
-});
-
-async function open(address, options) {
-  const context = await browser.newContext({
-    permissions: ['clipboard-read', 'clipboard-write'],
-    ...options,
-  });
-  onTestFinished(() => context.close());
-  const page = await context.newPage();
-  await page.goto(address);
-  return page;
-}
-
-function shows(page, text, selector = '.bash-exec-output') {
-  return eventually(() =>
-    page
-      .locator(selector)
-      .allInnerTexts()
-      .catch(() => []),
-  ).toEqual([text]);
-}
+const open = useBrowser();
 
 async function findViolations(page, selector = '.bash-exec') {
   await page.evaluate(axe.source);

@@ -126,10 +126,51 @@ test.each([
 );
 
 test(
+  'when Astro 5 loses a write of its store on a slow disk, the build fails or is whole',
+  async () => {
+    // The first write is still under way when the slow page asks for a second.
+    const slowDisk = `import fs from 'node:fs';
+const { rename } = fs.promises;
+fs.promises.rename = async (from, to) => {
+  if (String(to).endsWith('data-store.json')) await new Promise((done) => setTimeout(done, 2500));
+  return rename(from, to);
+};`;
+    const names = Array.from({ length: 20 }, (_, index) => `page-${index}`);
+    const page = (name) =>
+      fence(`sleep ${name === 'page-3' ? 1.5 : 0}; cat "$PROJECT_ROOT/dep.txt" # ${name}`, 'cache=false');
+    const project = await install(
+      {
+        ...COLLECTION_FILES,
+        ...Object.fromEntries(names.map((name) => [`src/notes/${name}.md`, page(name)])),
+        'slow-disk.mjs': slowDisk,
+        'astro.config.mjs': astroConfig({ integrations: 'bashExec()' }),
+      },
+      { astro: '5', 'astro-bash-exec': sources.tarball },
+    );
+    const astro = project.path('node_modules/.bin/astro');
+    const endings = [];
+    for (const flags of [['--import', './slow-disk.mjs'], []]) {
+      project.write({ 'dep.txt': `flags ${flags.length}` });
+      const site = withAstro(project, [process.execPath, ...flags, astro]);
+      const { exitCode, all } = await site.build();
+      endings.push(exitCode === 0 ? 'whole' : /has lost pages/.exec(all)?.[0]);
+      for (const name of exitCode === 0 ? names : [])
+        expect(outputsOf(site.html(`notes/${name}`))).toEqual([`flags ${flags.length}`]);
+    }
+    expect(endings).toEqual(['has lost pages', 'whole']);
+  },
+  SLOW,
+);
+
+test(
   'with no Astro and no optional dependency, only tty pages fail',
   async () => {
     const files = { 'a.md': fence('echo a'), 'b.md': frontmatter({ tty: true }) + fence('echo b') };
-    const project = await install(files, { 'astro-bash-exec': sources.tarball }, '--omit=optional');
+    const project = await install(
+      files,
+      { 'astro-bash-exec': sources.tarball },
+      { flags: ['--omit=optional'] },
+    );
     expect(project.has('node_modules/astro')).toBe(false);
     const { stdout } = await run(
       project.root,
@@ -204,6 +245,6 @@ file.data.bashExec?.nothing;
 test('the tarball is clean, and holds only what runs', async () => {
   expect((await publint({ pkgDir: REPOSITORY, strict: true, level: 'warning' })).messages).toEqual([]);
   const expected =
-    /^(?:package\.json|README\.md|LICENSE|packages\/(?:\w+\/dist\/.*\.(?:js|d\.ts)|cli\/bin\.js|markdown\/styles\.css))$/;
+    /^(?:package\.json|README\.md|LICENSE|packages\/(?:\w+\/dist\/.*\.(?:c?js|d\.ts)|cli\/bin\.js|\w+\/styles\.css))$/;
   expect(packed.files.map(({ path }) => path).filter((path) => !expected.test(path))).toEqual([]);
 });

@@ -7,10 +7,11 @@ import { unified } from 'unified';
 import { VFile } from 'vfile';
 import { createProject } from './project.js';
 
-export function createProcessor(options, rehypePlugins = []) {
+export function createProcessor(options, rehypePlugins = [], before = []) {
   return unified()
     .use(remarkParse)
     .use(remarkFrontmatter)
+    .use(before)
     .use(remarkBashExec, options)
     .use(remarkRehype)
     .use(rehypePlugins)
@@ -20,10 +21,10 @@ export function createProcessor(options, rehypePlugins = []) {
 /** Put Markdown through a plain unified pipeline. A failure is returned, not thrown. */
 export async function render(
   markdown,
-  { project = createProject(), path = 'page.md', processor, rehype, ...options } = {},
+  { project = createProject(), path = 'page.md', processor, rehype, before, ...options } = {},
 ) {
   const file = new VFile({ path: project.path(path), value: markdown });
-  const pipeline = processor ?? createProcessor({ root: project.root, ...options }, rehype);
+  const pipeline = processor ?? createProcessor({ root: project.root, ...options }, rehype, before);
   const error = await pipeline.process(file).then(
     () => undefined,
     (thrown) => thrown,

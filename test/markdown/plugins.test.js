@@ -44,7 +44,7 @@ describe.each([
       '<p>Text.</p><div class="bash-exec not-content" data-status="passed" data-exit-code="1">' +
         '<pre><code class="language-bash">echo $A; false</code></pre>' +
         '<div class="bash-exec-output"><pre><code class="language-plaintext">hi</code></pre></div>' +
-        '<div data-pagefind-ignore="all" data-mdast="ignore" class="bash-exec-exit"><p>exit 1 · expected</p></div></div>',
+        '<div class="bash-exec-exit"><p data-pagefind-ignore="all" data-mdast="ignore">exit 1 · expected</p></div></div>',
     );
     expect(report).toEqual({
       path: 'page.md',

@@ -224,7 +224,7 @@ test('the reason for a run names the file', async () => {
   await cli(project, ['check']);
   project.write({ 'dist/part.js': ';', 'src/new.ts': '', 'node_modules/dep/index.js': ';' });
   expect((await cli(project, ['check', '--verbose'])).stdout).toContain(
-    'because a file in the repository (src/new.ts), build output (dist/part.js), program tool (dep/index.js)',
+    'changed (src/new.ts, dist/part.js, dep/index.js)',
   );
 });
 

@@ -1,6 +1,6 @@
 import { allows, type BlockOutcome, type Failure, holdsText, nameExitCode } from '#core';
 import type { Words } from './labels.js';
-import { aside, box, type CardNode, element, paragraph, text } from './nodes.js';
+import { box, type CardNode, element, NOT_CONTENT, paragraph, text } from './nodes.js';
 
 const FAILURE_WORDS: Record<string, string> = {
   timeout: 'timed out',
@@ -26,12 +26,12 @@ export function renderCallout(outcome: BlockOutcome, words: Words): CardNode[] {
   if (failures[0]?.rule === 'cancelled') {
     // Only in dev. The browser that gets this has missed the message to reload.
     const reload = element('meta', { httpEquiv: ['refresh'], content: '1' }, []);
-    return [aside('bash-exec-exit', [paragraph('cancelled by a newer save'), reload])];
+    return [box('bash-exec-exit', [paragraph('cancelled by a newer save'), reload])];
   }
   const parts = describe(outcome, words);
   if (block.settings.callout === 'nonzero' && run?.exitCode === 0 && parts.length === 1) return [];
   return [
-    aside('bash-exec-exit', [paragraph(parts.join(' · '))]),
+    box('bash-exec-exit', [element('p', NOT_CONTENT, [text(parts.join(' · '))])]),
     ...(failures.length > 0 ? [box('bash-exec-error', failures.flatMap(renderFailure))] : []),
   ];
 }
