@@ -1,5 +1,5 @@
 import { execa } from 'execa';
-import { fence, ms, race, range, report, times, uncached, writeFiles } from './measure.js';
+import { fence, race, range, report, times, uncached, writeFiles } from './measure.js';
 
 const [FEW, MANY] = [20, 420];
 const commandsOf = (page) => range(10, (step) => `echo "page ${page} step ${step}"`);

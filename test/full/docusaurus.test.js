@@ -56,6 +56,7 @@ test.each([
       site.write({ 'docusaurus.config.ts': config(more), 'dep.txt': `${word}\n` });
       const { exitCode, all } = await docusaurus('build', '--no-minify');
       expect(exitCode, all).toBe(0);
+      expect(all).not.toContain('Module Warning');
       for (const url of Object.values(PAGES))
         expect(site.read(`build/${url}/index.html`)).toMatch(
           new RegExp(`bash-exec-output.*?>${word}<.*?>config<`, 's'),
@@ -122,9 +123,9 @@ test.each([
       '--no-open',
     );
     const page = await open(`http://127.0.0.1:${port}/docs/dep`);
-    await shows(page, 'three\nconfig');
+    await shows(page, 'three\n\nconfig');
     site.write({ 'dep.txt': 'four\n' });
-    await shows(page, 'four\nconfig');
+    await shows(page, 'four\n\nconfig');
   },
   SLOW,
 );

@@ -103,7 +103,8 @@ test('in Starlight they are too, with line numbers and wrap, in each language, a
   for (const [width, colorScheme] of VIEWS) {
     const page = await open(`${address}/cards/`, { viewport: { width, height: 900 }, colorScheme });
     await keepShot(page, `starlight ${width} ${colorScheme}`);
-    await checkCards(page, { button: '.copy button' });
+    // The terminal's colours are those of Starlight's own code theme, whose green has 3.7.
+    await checkCards(page, { button: '.copy button', contrast: 3.5 });
   }
 
   const page = await open(`${address}/wrapped/`, { viewport: { width: 390, height: 900 } });

@@ -12,6 +12,7 @@ import { createHost, type Host } from '#markdown';
 
 /** Only what we use of Docusaurus's type, so that the package needs no copy of it. */
 export interface LoadContext {
+  siteConfig?: { themeConfig?: { prism?: object } };
   siteDir: string;
   outDir: string;
   i18n: { currentLocale: string };

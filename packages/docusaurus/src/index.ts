@@ -1,16 +1,13 @@
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+
 import type { Processor } from 'unified';
 import type { Options } from '#core';
 import { createRemarkTransformer } from '#markdown';
 import { createSiteHost, type LoadContext } from './host.js';
 import { addToMdxLoaders, type Rule } from './mdx-loaders.js';
+import { renderStyles } from './styles.js';
 
 export type { BlockReport, Options, PageReport } from '#core';
-
-const STYLESHEETS = ['../../markdown/styles.css', '../styles.css'].map((path) =>
-  fileURLToPath(new URL(path, import.meta.url)),
-);
 
 interface Compiler {
   options: { module: { rules: Rule[] } };
@@ -18,7 +15,7 @@ interface Compiler {
 
 export interface DocusaurusPlugin {
   name: string;
-  getClientModules(): string[];
+  injectHtmlTags(): { headTags: { tagName: string; innerHTML: string }[] };
   configureWebpack(): { plugins: { apply(compiler: Compiler): void }[] };
 }
 
@@ -41,7 +38,12 @@ export default function bashExec(
   };
   return {
     name: 'astro-bash-exec',
-    getClientModules: () => (options.styles === false ? [] : STYLESHEETS),
+    injectHtmlTags: () => ({
+      headTags:
+        options.styles === false
+          ? []
+          : [{ tagName: 'style', innerHTML: renderStyles(context.siteConfig?.themeConfig?.prism) }],
+    }),
     // As a bundler plugin, because only then have all other plugins added their rules.
     configureWebpack: () => ({
       plugins: [
