@@ -5,8 +5,8 @@ import type { VFile } from 'vfile';
 /** Shows each live example with the Markdown that made it, cut from the page so that the two cannot differ. */
 export default function showMarkdown(): (tree: Root, file: VFile) => void {
   return (tree, file) => {
-    // A tutorial is meant to read as a finished page, so there the Markdown is folded away.
-    const isFolded = file.path.includes('/tutorials/');
+    // These are meant to read as finished pages, so there the Markdown is folded away.
+    const isFolded = /\/tutorials\/|existing-docs|own-tool/.test(file.path);
     visit(tree, 'code', (node, index, parent) => {
       if (!parent || index === undefined || !/(?:^|\s)exec\b/.test(node.meta ?? '')) return;
       const written = String(file).slice(node.position?.start.offset, node.position?.end.offset);

@@ -1,7 +1,7 @@
 import type { Cache } from './cache/cache.js';
 import { blockIdentity, settingsKey } from './cache/key.js';
 import { digest } from './files.js';
-import { PageRun } from './page-run.js';
+import type { PageRun } from './page-run.js';
 import { blocksUpTo, type Plan } from './plan/types.js';
 import type { Project } from './project.js';
 
@@ -74,7 +74,7 @@ export class Parking {
   }
 
   /** @param passed How many blocks of the page are known to pass. */
-  prepare(plan: Plan, passed: number): void {
+  prepare(plan: Plan, passed: number, createRun: () => PageRun): void {
     const { blocks = [], edited = 0 } = this.#history.get(plan.name) ?? {};
     const { cwd, serial, resume, teardown } = plan.settings;
     const hasJob = blocksUpTo(plan)
@@ -96,7 +96,7 @@ export class Parking {
 
     for (const name of [plan.name, ...[...this.#parked.keys()].slice(0, 1 - MOST_PARKED)])
       void this.#discard(name);
-    const run = new PageRun(this.#project, () => {});
+    const run = createRun();
     const controller = new AbortController();
     const world = this.#describeWorld(plan, edited);
     const ready = world.then(async () => {

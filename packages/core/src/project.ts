@@ -57,6 +57,8 @@ export interface Project {
   givenRoot: string;
   /** The git repository around the project, or else its workspace, or else the project itself. */
   repository: string;
+  /** The top folder of the npm, pnpm or Yarn workspace that the root lies in. */
+  workspace: string | undefined;
   sourceFolder: string | undefined;
   publicFolder: string | undefined;
   /** What we and the build write, which no page depends on. */
@@ -81,12 +83,14 @@ export function resolveProject(options: SiteOptions, host: HostSettings): Projec
   const variable = process.env.BASH_EXEC_CACHE;
   const override = host.cache ?? (variable ? parseCacheMode(variable, 'BASH_EXEC_CACHE') : undefined);
   const cache = override ?? options.cache ?? true;
+  const workspace = findWorkspace(root);
   const generated = [cacheFolder, stateFolder, ...(host.outputFolders ?? [])].map(realPath);
   return {
     options,
     root,
     givenRoot,
-    repository: findRepository(root),
+    repository: ancestorsOf(root).find((folder) => existsSync(join(folder, '.git'))) ?? workspace ?? root,
+    workspace,
     sourceFolder: host.sourceFolder && realPath(host.sourceFolder),
     publicFolder: host.publicFolder && realPath(host.publicFolder),
     generatedFolders: generated.filter((folder) => !isInside(root, folder)),
@@ -98,12 +102,7 @@ export function resolveProject(options: SiteOptions, host: HostSettings): Projec
   };
 }
 
-function findRepository(root: string): string {
-  return ancestorsOf(root).find((folder) => existsSync(join(folder, '.git'))) ?? findWorkspace(root) ?? root;
-}
-
-/** The top folder of the npm, pnpm or Yarn workspace that `root` lies in. */
-export function findWorkspace(root: string): string | undefined {
+function findWorkspace(root: string): string | undefined {
   return ancestorsOf(root).find(
     (folder) =>
       existsSync(join(folder, 'pnpm-workspace.yaml')) ||

@@ -4,7 +4,7 @@ import { cacheKey } from './cache/key.js';
 import { digest } from './files.js';
 import { judgePage, type Outcome } from './judge/page.js';
 import { OptionsError, validateSiteOptions } from './options/validate.js';
-import { PageRun } from './page-run.js';
+import type { PageRun } from './page-run.js';
 import { Parking } from './parking.js';
 import { planPage } from './plan/plan.js';
 import { blocksUpTo, type Page, type Plan } from './plan/types.js';
@@ -167,6 +167,8 @@ export class Runner {
 
   /** Run a series up to its `last` page, and store the results of those that are `covered`. */
   async #run(last: Plan, covered: Miss[], signal: AbortSignal | undefined): Promise<PageRun> {
+    // A build that finds everything cached never loads this.
+    const { PageRun } = await import('./page-run.js');
     const work = async (): Promise<PageRun> => {
       for (const { plan, lookup } of signal?.aborted ? [] : covered)
         this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });
@@ -176,7 +178,8 @@ export class Runner {
       } finally {
         await run.close();
       }
-      if (!signal?.aborted) this.#parking?.prepare(last, run.runs.length - 1);
+      if (!signal?.aborted)
+        this.#parking?.prepare(last, run.runs.length - 1, () => new PageRun(this.project, () => {}));
       return run;
     };
     const { serial, cwd } = last.settings;

@@ -1,10 +1,10 @@
 import { Patience } from './patience.js';
-import { type Rule, rewrite } from './rewrite.js';
+import { play } from './play.js';
+import { findEdits, type Rule, rewrite } from './rewrite.js';
 import type { Run } from './row.js';
-import { Screen } from './screen.js';
 import { stripColours } from './style.js';
 
-const NEEDS_SCREEN = /[\x00-\x08\x0b-\x1f\x7f-\x9f]/;
+const PIECES_PER_JOIN = 1024;
 
 /** Turns raw output into what may be stored, logged and shown. Nothing raw gets past it. */
 export class Display {
@@ -25,8 +25,8 @@ export class Display {
    * The result has no escapes but colours, and those end within their line.
    */
   render(outputs: string[], isTerminal = this.#isTerminal): string[] {
-    const rewritten = this.#rewrite(this.#play(outputs, isTerminal));
-    const shares = outputs.map((): string[] => []);
+    const rewritten = this.#rewrite(() => play(outputs, this.#columns, isTerminal));
+    const shares = outputs.map(() => new Text());
     let command = 0;
     let open = '';
     const close = (): void => {
@@ -44,7 +44,7 @@ export class Display {
       shares[command]?.push(open ? text.replaceAll('\n', `\x1b[0m\n\x1b[${open}m`) : text);
     }
     close();
-    return shares.map((pieces) => pieces.join(''));
+    return shares.map(String);
   }
 
   plain(output: string): string {
@@ -59,22 +59,37 @@ export class Display {
     ).plain(text);
   }
 
-  #rewrite(played: Run[]): Run[] {
-    const spell = (runs: Run[]): string => runs.map((run) => run.text).join('');
-    let [runs, text] = [played, spell(played)];
+  /** Plays twice, once to find what to rewrite, since the runs of a large output would not fit in memory. */
+  #rewrite(replay: () => Iterable<Run>): Iterable<Run> {
+    let [runs, text] = [replay(), spell(replay())];
     for (const rule of text === '' ? [] : this.#rules) {
-      const next = this.patience.search(rule.written ?? '', text, () => rewrite(runs, text, rule));
-      if (next !== runs) [runs, text] = [next, spell(next)];
+      const edits = this.patience.search(rule.written ?? '', text, () => findEdits(text, rule));
+      if (edits.length === 0) continue;
+      runs = rewrite(runs, edits);
+      text = spell(rewrite([{ text, pen: { sgr: '', command: 0 } }], edits));
     }
     return runs;
   }
+}
 
-  #play(outputs: string[], isTerminal: boolean): Run[] {
-    if (!outputs.some((output) => NEEDS_SCREEN.test(output))) {
-      return outputs.flatMap((text, command) => (text ? { text, pen: { sgr: '', command } } : []));
-    }
-    const screen = new Screen(this.#columns, isTerminal);
-    for (const [command, output] of outputs.entries()) screen.write(output, command);
-    return screen.runs();
+/** Joins its pieces as it goes, so that millions of them are not kept. */
+class Text {
+  #joined = '';
+  #pieces: string[] = [];
+
+  push(piece: string): void {
+    if (this.#pieces.push(piece) < PIECES_PER_JOIN) return;
+    this.#joined = String(this);
+    this.#pieces = [];
   }
+
+  toString(): string {
+    return this.#joined + this.#pieces.join('');
+  }
+}
+
+function spell(runs: Iterable<Run>): string {
+  const spelled = new Text();
+  for (const { text } of runs) spelled.push(text);
+  return String(spelled);
 }

@@ -4,6 +4,8 @@ export interface Rule {
   /** Has the `g` flag. */
   pattern: RegExp;
   replacement: (match: RegExpExecArray) => string;
+  /** Text that every match has. Without it the pattern is not tried, and so not compiled. */
+  needs?: string;
   /** The author's pattern, if it is one. */
   written?: string | RegExp;
 }
@@ -32,34 +34,33 @@ export function userRule(rule: { pattern: string | RegExp; with: string }): Rule
   };
 }
 
-/** Apply a rule to `text`, which the runs spell, so that a change of colour cannot hide a match. */
-export function rewrite(runs: Run[], text: string, { pattern, replacement }: Rule): Run[] {
-  const result: Run[] = [];
-  let index = 0;
-  let runStart = 0;
-  let position = 0;
-  const advance = (to: number, keep: boolean): void => {
-    for (let run = runs[index]; run && position < to; run = runs[index]) {
-      const runEnd = runStart + run.text.length;
-      const end = Math.min(runEnd, to);
-      if (keep) result.push({ text: text.slice(position, end), pen: run.pen });
-      position = end;
-      if (end === runEnd) {
-        index++;
-        runStart = runEnd;
-      }
-    }
-  };
+/** From `from` up to `to` becomes `text`. */
+export interface Edit {
+  from: number;
+  to: number;
+  text: string;
+}
 
-  let matched = false;
-  for (const match of text.matchAll(pattern)) {
-    if (match[0] === '') continue;
-    matched = true;
-    advance(match.index, true);
-    result.push({ text: replacement(match), pen: (runs[index] as Run).pen });
-    advance(match.index + match[0].length, false);
+/** @param text Without colours, so that a change of colour cannot hide a match. */
+export function findEdits(text: string, { pattern, replacement, needs = '' }: Rule): Edit[] {
+  const edits: Edit[] = [];
+  for (const match of text.includes(needs) ? text.matchAll(pattern) : []) {
+    if (match[0] !== '')
+      edits.push({ from: match.index, to: match.index + match[0].length, text: replacement(match) });
   }
-  if (!matched) return runs;
-  advance(text.length, true);
-  return result;
+  return edits;
+}
+
+/** New text takes the pen of the first character that it replaces. */
+export function* rewrite(runs: Iterable<Run>, edits: Edit[]): Generator<Run> {
+  let [start, done, next] = [0, 0, 0];
+  for (const { text, pen } of runs) {
+    const end = start + text.length;
+    for (let edit = edits[next]; edit && edit.from < end; edit = edits[++next]) {
+      yield { text: text.slice(Math.max(0, done - start), edit.from - start) + edit.text, pen };
+      done = edit.to;
+    }
+    if (done < end) yield { text: text.slice(Math.max(0, done - start)), pen };
+    start = end;
+  }
 }

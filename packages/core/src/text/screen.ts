@@ -27,6 +27,8 @@ export class Screen {
   #style: Style = PLAIN;
   #pen: Pen = { sgr: '', command: 0 };
 
+  /** Output makes the same few changes of colour over and over. */
+  readonly #changes = new Map<string, [Style, Pen]>();
   readonly #wraps: boolean;
   #appendedWidth = 0;
 
@@ -61,6 +63,14 @@ export class Screen {
       if (index > 0 && !row.continues) runs.push({ text: '\n', pen });
       for (const run of row.runs(rows[index + 1]?.continues === true)) runs.push(run);
     }
+    return runs;
+  }
+
+  /** The same, right after a line break. Those lines then leave the screen. */
+  takeLines(): Run[] {
+    const runs = this.runs();
+    this.#rows = [this.#row];
+    this.#cursor.row = 0;
     return runs;
   }
 
@@ -138,8 +148,11 @@ export class Screen {
     if (OTHER_SCREEN.test(parameters)) this.#switchScreen(final === 'h');
     if (!/^[\d;:]*$/.test(parameters)) return;
     if (final === 'm') {
-      this.#style = applySgr(this.#style, parameters);
-      this.#pen = { sgr: toSgr(this.#style), command: this.#pen.command };
+      const key = `${this.#pen.command}|${this.#pen.sgr}|${parameters}`;
+      const style = this.#changes.get(key)?.[0] ?? applySgr(this.#style, parameters);
+      const pen = this.#changes.get(key)?.[1] ?? { sgr: toSgr(style), command: this.#pen.command };
+      if (!this.#changes.has(key)) this.#changes.set(key, [style, pen]);
+      [this.#style, this.#pen] = [style, pen];
       return;
     }
     const [mode = 0, second = 0] = parameters.split(';').map((value) => Number.parseInt(value, 10) || 0);

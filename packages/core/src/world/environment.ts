@@ -38,7 +38,7 @@ export function searchPath(project: Project, settings: PageSettings, added: stri
     .split(delimiter)
     .filter(isAbsolute);
   const own = settings.path.map((folder) => resolve(project.root, folder));
-  const [nearest = '', ...workspace] = binFolders(project.root);
+  const [nearest = '', ...workspace] = binFolders(project);
   return [...new Set([...own, nearest, ...added, ...outer, ...workspace])];
 }
 

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { readJson } from '../files.js';
-import { findWorkspace, realPath } from '../project.js';
+import { type Project, realPath } from '../project.js';
 import { findOnPath } from './programs.js';
 import { quote, type StandIns } from './stand-ins.js';
 
@@ -8,8 +8,8 @@ import { quote, type StandIns } from './stand-ins.js';
 export const GLOBAL_PREFIX = 'usr/local';
 
 /** The folders in which the project's installed programs are linked. */
-export function binFolders(root: string): string[] {
-  return [...new Set([root, findWorkspace(root) ?? root])].map((folder) => join(folder, 'node_modules/.bin'));
+export function binFolders({ root, workspace = root }: Project): string[] {
+  return [...new Set([root, workspace])].map((folder) => join(folder, 'node_modules/.bin'));
 }
 
 /** The programs that the package in `folder` declares. */
@@ -29,8 +29,8 @@ export function binsOf(folder: string): { name: string; bins: [name: string, pat
  * npx ignores PATH, but looks in the global prefix. So these choose a prefix for each call: the page's own, one
  * that holds the project's copy of the program, or the one where the machine has it.
  */
-export function npmStandIns(root: string, path: string): StandIns {
-  const { name, bins } = binsOf(root);
+export function npmStandIns(project: Project, path: string): StandIns {
+  const { name, bins } = binsOf(project.root);
   const own = bins.map(([command, file]) => {
     const names = [command, ...(bins.length === 1 && name ? [name] : [])].map(quote).join('|');
     return `${names}) program=${quote(file)} ;;`;
@@ -57,7 +57,7 @@ for argument; do
 done
 if [ -n "$word" ] && [ ! -e "$prefix/bin/$word" ] && [ ! -e "$prefix/lib/node_modules/$word" ]; then
   case $word in ${own.join(' ')} esac
-  for folder in ${binFolders(root).map(quote).join(' ')}; do
+  for folder in ${binFolders(project).map(quote).join(' ')}; do
     [ -z "$program" ] || break
     if [ -f "$folder/$word" ]; then program=$folder/$word
     elif [ -f "$folder/../$word/package.json" ]; then

@@ -50,7 +50,7 @@ export function pathRules(standIns: [real: string, shown: string][]): Rule[] {
     const isTail = path.lastIndexOf('/') === 0 && /[\w.~-]/.test(match.input[match.index - 1] ?? '');
     return isTail ? path : (shown.get(path) ?? path);
   };
-  return [{ pattern, replacement }];
+  return [{ pattern, replacement, needs: '/' }];
 }
 
 /** `set -x`, `export -p`, `printf %q` and JSON escape a value's punctuation. */

@@ -63,7 +63,7 @@ export function createWorkspace(scope: Scope, project: Project, { settings, bloc
   const path = searchPath(project, settings).join(delimiter);
   installStandIns(
     {
-      ...npmStandIns(project.root, path),
+      ...npmStandIns(project, path),
       ...editorStandIns,
       ...(settings.stable && stableStandIns(path)),
       ...(!system.mktempHeedsTmpdir && mktempStandIn(path)),

@@ -6,6 +6,8 @@ import { createFolder, listScopeFolders } from './folder.js';
 import type { Answer, Launch, Task } from './messages.js';
 
 const FIFO_BATCH = 48;
+// Each fork copies the launcher's page tables, so a small heap and few threads make every shell start sooner.
+const STAY_SMALL = process.versions.bun ? [] : ['--max-semi-space-size=1', '--v8-pool-size=1', '--no-opt'];
 
 let current: Launcher | undefined;
 
@@ -30,7 +32,7 @@ export class Launcher {
   private constructor() {
     const main = fileURLToPath(new URL('./main.js', import.meta.url));
     // Not execa: loading it here too would double the time to the first shell.
-    this.#child = spawn(process.execPath, [main, this.folder], {
+    this.#child = spawn(process.execPath, [...STAY_SMALL, main, this.folder], {
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       cwd: '/',
       // NODE_OPTIONS could pause it for a debugger. Only a resolver's hook, as Yarn's is, is needed.

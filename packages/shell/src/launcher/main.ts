@@ -34,6 +34,7 @@ async function start(id: number, { program, args, cwd, env, output, scope }: Lau
     stdio: ['ignore', fd, fd],
     detached: true,
     cleanup: false,
+    buffer: false,
     reject: false,
   });
   closeSync(fd);

@@ -10,7 +10,9 @@ import { parseMark, SCRIPT_NAME, type Status } from './protocol.js';
 const STALL_CHECK_MS = 100;
 const POLL_MS = 0.25;
 const MOST_POLLED_IN_A_ROW = 20;
-const HAS_SPARE_CORE = availableParallelism() > 1;
+const CORES = availableParallelism();
+
+let shellsAtWork = 0;
 
 export interface ShellOptions {
   scope: Scope;
@@ -113,7 +115,7 @@ export class BashProcess {
   #pollBriefly(): void {
     const now = performance.now();
     // Timers and other pages need the event loop to turn.
-    if (!HAS_SPARE_CORE || this.#polledReplies++ >= MOST_POLLED_IN_A_ROW) {
+    if (shellsAtWork >= CORES || this.#polledReplies++ >= MOST_POLLED_IN_A_ROW) {
       this.#polledReplies = 0;
       return;
     }
@@ -134,6 +136,7 @@ export class BashProcess {
   #nextReply(): Promise<Reply> {
     if (this.#interrupted) return Promise.resolve({ type: 'interrupted' });
     if (this.exitCode !== undefined) return Promise.resolve({ type: 'exit', code: this.exitCode });
+    shellsAtWork++;
     return new Promise((resolve) => {
       this.#waiting = resolve;
     });
@@ -142,6 +145,7 @@ export class BashProcess {
   #reply(reply: Reply): void {
     const resolve = this.#waiting;
     this.#waiting = undefined;
+    if (resolve) shellsAtWork--;
     resolve?.(reply);
   }
 

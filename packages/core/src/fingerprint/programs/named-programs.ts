@@ -63,9 +63,7 @@ export function findPrograms(
     if (words.has(name) || words.has(own.name)) found.push([`${name} of the project`, path]);
   if (words.has('npx') || words.has('npm')) {
     for (const word of [...words].filter((text) => /^(?:@[\w.-]+\/)?\w[\w.-]*$/.test(text))) {
-      const folder = survey
-        .once('bin folders', () => binFolders(root))
-        .find((bin) => survey.list(bin).has(word));
+      const folder = binFolders(survey.project).find((bin) => survey.list(bin).has(word));
       const installed = folder ? undefined : resolvePackage(word, root, survey);
       found.push([
         `${word} of the project`,

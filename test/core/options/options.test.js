@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseMeta } from '../../packages/core/dist/options/meta.js';
-import { createProject, fence, frontmatter } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { parseMeta } from '../../../packages/core/dist/options/meta.js';
+import { createProject, fence, frontmatter } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 describe('fence meta', () => {
   test.each([

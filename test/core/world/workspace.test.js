@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { execaSync } from 'execa';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { createProject, fence, frontmatter } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { createProject, fence, frontmatter } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 afterEach(() => vi.unstubAllEnvs());
 

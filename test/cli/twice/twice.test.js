@@ -1,8 +1,8 @@
 import { homedir, hostname, userInfo } from 'node:os';
 import { expect, test } from 'vitest';
-import { cli } from '../helpers/astro.js';
-import { createProject, fence, frontmatter } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { cli } from '../../helpers/astro.js';
+import { createProject, fence, frontmatter } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 const COMMIT = fence('git init -q; git commit -q --allow-empty -m a; git log --format="%h %an"');
 

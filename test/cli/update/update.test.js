@@ -1,8 +1,8 @@
 import { chmodSync, lstatSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cli } from '../helpers/astro.js';
-import { createProject, fence, frontmatter } from '../helpers/project.js';
+import { cli } from '../../helpers/astro.js';
+import { createProject, fence, frontmatter } from '../../helpers/project.js';
 
 const session = (source, meta = 'match') => `\`\`\`console exec ${meta}\n${source}\n\`\`\`\n`;
 

@@ -1,10 +1,10 @@
 import { cpSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { cli } from '../helpers/astro.js';
-import { REPOSITORY } from '../helpers/packages.js';
-import { createProject, fence } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { cli } from '../../helpers/astro.js';
+import { REPOSITORY } from '../../helpers/packages.js';
+import { createProject, fence } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 const DEFAULT_FOLDER = 'node_modules/.cache/astro-bash-exec/results';
 const entries = (project, folder = 'cache') =>

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { createProject, fence, frontmatter } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { createProject, fence, frontmatter } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 test("a block becomes a file in the shell's current folder, byte for byte, titled and with no callout", async () => {
   const content = '$ not a prompt\n\t`$(x)` \\n é \n\n';

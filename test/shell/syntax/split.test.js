@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { splitCommands } from '../../packages/shell/dist/syntax/split.js';
+import { splitCommands } from '../../../packages/shell/dist/syntax/split.js';
 
 const split = (source) => splitCommands(source).map(({ start, end }) => source.slice(start, end));
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { calloutsOf } from '../helpers/astro.js';
-import { createProject, fence } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { calloutsOf } from '../../helpers/astro.js';
+import { createProject, fence } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 test.each([
   ['true', 'exit=1', 'Expected exit 1, but got exit 0. Fix the example or, if this is right, remove `exit`.'],

@@ -1,11 +1,11 @@
 import xterm from '@xterm/headless';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { clipOutput } from '../../packages/core/dist/text/clip.js';
-import { Display } from '../../packages/core/dist/text/display.js';
-import { outputsOf } from '../helpers/astro.js';
-import { fence } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { clipOutput } from '../../../packages/core/dist/text/clip.js';
+import { Display } from '../../../packages/core/dist/text/display.js';
+import { outputsOf } from '../../helpers/astro.js';
+import { fence } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 const display = new Display([], 80);
 
@@ -122,4 +122,32 @@ test('a line of 5 MiB is cut on the page, and says so', async () => {
   );
   expect(outputsOf(html)).toEqual([`y${'x'.repeat(1999)} … line cut at 2,000 characters`]);
   expect(outputs[0]).toHaveLength(5_242_880);
+});
+
+test('long output, which is played in pieces, ends as it does when played whole', async () => {
+  const piece = fc.constantFrom(
+    '\x1b[31m',
+    '\x1b[0m',
+    '\x1b[K',
+    '\r',
+    '\n',
+    '\n',
+    'ab',
+    'b\t',
+    '日',
+    'x'.repeat(90),
+  );
+  const rules = [{ pattern: /b\nab|x{100}/g, replacement: () => '<>' }];
+  const outputs = fc.array(
+    fc.array(piece, { minLength: 900, maxLength: 1200 }).map((pieces) => pieces.join('')),
+    { minLength: 1, maxLength: 3 },
+  );
+  await fc.assert(
+    fc.property(outputs, fc.boolean(), ([first, ...rest], isTerminal) => {
+      const own = new Display(rules, 80, isTerminal);
+      // Saving the cursor changes nothing, but means that it could come back.
+      expect(own.render([first, ...rest])).toEqual(own.render([`\x1b7${first}`, ...rest]));
+    }),
+    { seed: 3, numRuns: 40 },
+  );
 });

@@ -1,9 +1,9 @@
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { canConnect } from '../../packages/core/dist/run/port.js';
-import { calloutsOf } from '../helpers/astro.js';
-import { fence, freePort } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { canConnect } from '../../../packages/core/dist/run/port.js';
+import { calloutsOf } from '../../helpers/astro.js';
+import { fence, freePort } from '../../helpers/project.js';
+import { render } from '../../helpers/remark.js';
 
 const serve = (port, reply) =>
   `node -e 'http.createServer((_, r) => r.end(process.env.REPLY)).listen(${port}, "127.0.0.1", () => console.log("listening"))'`.replace(

@@ -1,8 +1,8 @@
 import { chmodSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { edit, inGit, onPath, runsAgain } from '../helpers/freshness.js';
-import { createProject, eventually, fence, frontmatter } from '../helpers/project.js';
-import { createProcessor, render } from '../helpers/remark.js';
+import { edit, inGit, onPath, runsAgain } from '../../helpers/freshness.js';
+import { createProject, eventually, fence, frontmatter } from '../../helpers/project.js';
+import { createProcessor, render } from '../../helpers/remark.js';
 
 afterEach(() => vi.unstubAllEnvs());
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { blockSchema, pageSchema, siteSchema } from '../../packages/core/dist/options/schema.js';
-import { REPOSITORY } from '../helpers/packages.js';
+import { blockSchema, pageSchema, siteSchema } from '../../../packages/core/dist/options/schema.js';
+import { REPOSITORY } from '../../helpers/packages.js';
 
 const read = (path) => readFileSync(`${REPOSITORY}/${path}`, 'utf8');
 
