@@ -2,7 +2,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
-import * as schemas from '../packages/core/dist/options/schema.js';
+import { blockSchema, pageSchema, siteSchema } from '../packages/core/dist/options/schema.js';
 import { cli } from './helpers/astro.js';
 import { REPOSITORY } from './helpers/packages.js';
 import { createProject } from './helpers/project.js';
@@ -39,8 +39,8 @@ test('its exports, flags and options are all there', async () => {
     ).not.toHaveLength(0);
   const { stdout } = await cli(createProject(), ['--help']);
   expect(stdout.match(/--[a-z]+/g)).toEqual(expect.arrayContaining(released.flags));
-  for (const [level, names] of Object.entries(released.options))
-    expect(Object.keys(schemas[`${level}Schema`].shape)).toEqual(expect.arrayContaining(names));
+  for (const [level, { shape }] of Object.entries({ site: siteSchema, page: pageSchema, block: blockSchema }))
+    expect(Object.keys(shape)).toEqual(expect.arrayContaining(released.options[level]));
 });
 
 test('its class names are in the cards, and its variables in the stylesheet', async () => {

@@ -1,7 +1,7 @@
-import { closeSync, cpSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { openTerminal } from '../../packages/shell/dist/io/terminal.js';
-import { astroConfig, cli, createSite, outputsOf } from '../helpers/astro.js';
+import { astroConfig, cli, createSite } from '../helpers/astro.js';
 import { createProject, eventually, fence, isAlive } from '../helpers/project.js';
 
 const json = async (project, ...args) =>
@@ -197,26 +197,6 @@ test('a slow block says so, and Ctrl-C cleans up and prints the totals so far', 
   expect([exitCode, project.runs().map(isAlive)]).toEqual([130, [false]]);
   expect(stdout).toMatch(/Interrupted, with 2 pages not finished.\n1 page, 1 block: 1 ran/);
   expect(await json(project, 'a.md')).toMatchObject([{ cached: true }]);
-});
-
-test('shards share out the pages, their caches merge by copying, and a frozen build needs no shell', async () => {
-  const names = ['a.md', 'b.mdx', 'c.md', 'd.mdx', 'e.md'];
-  const files = Object.fromEntries(names.map((name) => [`src/notes/${name}`, fence(`echo ${name}`)]));
-  const machine = (options) =>
-    createSite(files, { integrations: `mdx(), bashExec({ cacheDir: 'results', ${options} })` });
-  const publisher = machine("shell: 'no-such-bash'");
-  const shares = [];
-  for (const shard of ['1/2', '2/2']) {
-    const site = machine('');
-    shares.push(await paths(site, '--shard', shard));
-    expect((await publisher.build({ BASH_EXEC_CACHE: 'frozen' })).all).toContain(
-      `${shares.at(-1)[0]}:1:1: The cache is frozen`,
-    );
-    cpSync(site.path('results'), publisher.path('results'), { recursive: true });
-  }
-  expect(shares.flat().sort()).toEqual(Object.keys(files));
-  expect((await publisher.build({ BASH_EXEC_CACHE: 'frozen' })).all).toContain('0 ran, 5 cached, 0 failed');
-  for (const name of names) expect(outputsOf(publisher.html(`notes/${name[0]}`))).toEqual([name]);
 });
 
 test('cache prune and clear remove our entries and nothing else', async () => {

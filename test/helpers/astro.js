@@ -6,6 +6,8 @@ import { createProject, eventually, fence, freePort } from './project.js';
 
 const CLI = join(REPOSITORY, 'packages/cli/bin.js');
 
+export const AWKWARD = '`tick` {x} </script> <b>&amp; "q" --flag :smile:';
+
 export const STYLED = /<link rel="stylesheet"|--bash-exec-radius/;
 
 /** The four kinds of page, each with the address it is served at. */

@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { calloutsOf } from '../helpers/astro.js';
 import { createProject, fence } from '../helpers/project.js';
-import { render } from '../helpers/remark.js';
+import { createProcessor, render } from '../helpers/remark.js';
 
 const PAGES = JSON.parse(readFileSync(new URL('../fixtures/bash-pages.json', import.meta.url), 'utf8'));
 
@@ -77,6 +77,8 @@ test('so does any page built from fragments and cut into blocks anywhere', async
     minLength: 4,
     maxLength: 14,
   });
+  // One processor, so that the machine's programs are looked at once.
+  const processor = createProcessor({ root: createProject().root });
   const property = fc.asyncProperty(parts, async (chosen) => {
     const sources = [':'];
     let previous = ':';
@@ -101,7 +103,7 @@ test('so does any page built from fragments and cut into blocks anywhere', async
       stdin: 'ignore',
       stripFinalNewline: false,
     });
-    const { outputs, html } = await render(asPage(sources), { project });
+    const { outputs, html } = await render(asPage(sources), { project, processor });
     // Where a script would be over, a page goes on in a new shell.
     const exited = calloutsOf(html).findIndex((callout) => callout.includes('shell exited'));
     expect(outputs.slice(0, exited === -1 ? undefined : exited + 1).join('')).toBe(

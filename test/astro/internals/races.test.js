@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { createQuickAndSlowSite, createSite, KINDS, outputsOf } from '../helpers/astro.js';
-import { eventually, fence } from '../helpers/project.js';
+import { createQuickAndSlowSite, createSite, KINDS, outputsOf } from '../../helpers/astro.js';
+import { eventually, fence } from '../../helpers/project.js';
 
 const PAGE = fence('. "$PROJECT_ROOT/lib.sh"');
 
