@@ -27,6 +27,10 @@ test('its pages give the same report, apart from new warnings', async () => {
   ]);
   const expected = released.pages.map((page) => ({
     ...page,
+    // A message may gain a hint on a line of its own.
+    blocks: page.blocks.map((block) =>
+      block.message ? { ...block, message: expect.stringContaining(block.message) } : block,
+    ),
     warnings: expect.arrayContaining(page.warnings),
   }));
   expect([exitCode, JSON.parse(stdout).pages]).toEqual([1, expected]);

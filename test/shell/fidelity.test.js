@@ -1,18 +1,47 @@
 import { readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import * as fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { calloutsOf } from '../helpers/astro.js';
+import { BASH, needsBash } from '../helpers/machine.js';
 import { createProject, fence } from '../helpers/project.js';
 import { createProcessor, render } from '../helpers/remark.js';
 
 const PAGES = JSON.parse(readFileSync(new URL('../fixtures/bash-pages.json', import.meta.url), 'utf8'));
 
+// Without a way to wait for what they start, these differ from run to run.
+const RACY_IN_OLD_BASH =
+  /^(?:stderr-teed|process-substitution-keeps|source-in-pipeline|single-line-validator)/;
+
 const asPage = (sources) => sources.map((source) => fence(source, 'exit=any timeout=20')).join('');
 
+// One processor, so that the machine's programs are looked at once.
+const processor = createProcessor({ root: createProject({}, { cleanUp: afterAll }).root });
+
+async function expectAsScript(sources) {
+  const project = createProject({ 'the-script': `${sources.join('\n')}\n`, 'work/.keep': '' });
+  const plain = await execa('bash', ['-c', 'bash -O expand_aliases ../the-script 2>&1 | cat'], {
+    cwd: project.path('work'),
+    env: { PATH: process.env.PATH, LANG: 'C.UTF-8' },
+    extendEnv: false,
+    stdin: 'ignore',
+    stripFinalNewline: false,
+  });
+  const { outputs, html } = await render(asPage(sources), { project, processor });
+  // Where a script would be over, a page goes on in a new shell.
+  const exited = calloutsOf(html).findIndex((callout) => callout.includes('shell exited'));
+  expect(outputs.slice(0, exited === -1 ? undefined : exited + 1).join('')).toBe(
+    plain.stdout.replace(/\.\.\/the-script: ([a-z ]+: )??line \d+: /g, 'bash: $1'),
+  );
+}
+
 describe('a page gives what bash gives for its blocks as one script', () => {
-  test.each(PAGES)('$name', async ({ blocks }) => {
-    const result = await render(asPage(blocks.map(({ source }) => source)));
+  test.for(PAGES)('$name', async ({ name, blocks }, context) => {
+    if (RACY_IN_OLD_BASH.test(name)) needsBash(context, 4.4);
+    const sources = blocks.map(({ source }) => source);
+    // The recorded answers are those of 5.2. Any other bash is asked for its own.
+    if (BASH !== 5.2) return expectAsScript(sources);
+    const result = await render(asPage(sources));
     expect(result.blocks.map(({ output, exitCode, status }) => ({ output, exitCode, status }))).toEqual(
       blocks.map(({ output, exitCode }) => ({ output, exitCode, status: 'passed' })),
     );
@@ -77,8 +106,7 @@ test('so does any page built from fragments and cut into blocks anywhere', async
     minLength: 4,
     maxLength: 14,
   });
-  // One processor, so that the machine's programs are looked at once.
-  const processor = createProcessor({ root: createProject().root });
+
   const property = fc.asyncProperty(parts, async (chosen) => {
     const sources = [':'];
     let previous = ':';
@@ -95,27 +123,14 @@ test('so does any page built from fragments and cut into blocks anywhere', async
         chosen.some(([text, joint]) => joint === '; ' && text.includes('\n'))
       ),
     );
-    const project = createProject({ 'the-script': `${sources.join('\n')}\n`, 'work/.keep': '' });
-    const plain = await execa('bash', ['-c', 'bash -O expand_aliases ../the-script 2>&1 | cat'], {
-      cwd: project.path('work'),
-      env: { PATH: process.env.PATH, LANG: 'C.UTF-8' },
-      extendEnv: false,
-      stdin: 'ignore',
-      stripFinalNewline: false,
-    });
-    const { outputs, html } = await render(asPage(sources), { project, processor });
-    // Where a script would be over, a page goes on in a new shell.
-    const exited = calloutsOf(html).findIndex((callout) => callout.includes('shell exited'));
-    expect(outputs.slice(0, exited === -1 ? undefined : exited + 1).join('')).toBe(
-      plain.stdout.replace(/\.\.\/the-script: line \d+:/g, 'bash:'),
-    );
+    await expectAsScript(sources);
   });
   await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 80) });
 });
 
-test.each([
-  ['$0 is bash', 'echo $0', 'bash\n'],
-  ["a child's messages keep their line", "bash -c 'nope'", 'bash: line 1: nope: command not found\n'],
+test.for([
+  ['$0 is bash', 'echo $0', 'bash\n', 5],
+  ["a child's messages keep their line", "bash -c 'nope'", 'bash: line 1: nope: command not found\n', 5.1],
   ['a message saved in a file reads the same', 'nope 2>err; cat err', 'bash: nope: command not found\n'],
   ['a killed command is reported with no process id', "sh -c 'kill -9 $$'", 'Killed\n'],
   ['no variable or function of ours is listed', 'compgen -A function; compgen -v | grep -ci exec_', '0\n'],
@@ -153,7 +168,8 @@ test.each([
     'a b\necho a b\na b\necho b\nb\n',
   ],
   ['a backslash in a last comment continues nothing', 'echo hi # \\', 'hi\n'],
-])('%s', async (_, source, output) => {
+])('%s', async ([, source, output, version = 3.2], context) => {
+  needsBash(context, version);
   expect((await render(fence(source, 'exit=any'))).blocks).toMatchObject([{ status: 'passed', output }]);
 });
 

@@ -3,6 +3,7 @@ import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
 import { listWithPs } from '../../packages/shell/dist/terminate/processes.js';
 import { createSite } from '../helpers/astro.js';
+import { BASH } from '../helpers/machine.js';
 import { createProject, eventually, fence, isAlive } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
 
@@ -11,7 +12,7 @@ test.each([
   ["echo 'open", "a quote (') is never closed"],
   ['echo $(date', 'a ")" is missing'],
   ['if true; then\n  echo x', "expected 'fi'"],
-  ['cat <<EOF\ntext\n  EOF', 'a line that is exactly "EOF"'],
+  ['cat <<EOF\ntext\n  EOF', BASH < 4 ? 'a heredoc is never closed' : 'a line that is exactly "EOF"'],
   ['echo a \\', 'ends in a backslash'],
   ['echo a |', 'ends in "|"'],
   ['echo a && # and then', 'ends in "&&"'],

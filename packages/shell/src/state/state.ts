@@ -7,7 +7,10 @@ const OWN_VARIABLES =
   /^(?:_|BASH(?:OPTS|PID|_(?:ARG[CV]0?|ALIASES|CMDS|COMMAND|LINENO|MONOSECONDS|REMATCH|SOURCE|SUBSHELL|VERSINFO|XTRACEFD))|DIRSTACK|EPOCH\w+|E?UID|FUNCNAME|GROUPS|HISTCMD|LINENO|PIPESTATUS|PPID|PWD|S?RANDOM|SECONDS|SHELLOPTS)$/;
 const DIVIDER = '\0';
 
-/** Before 4.0, `declare -p` needs the names. The parts are in the order in which they can be read back. */
+/**
+ * Before 4.0, `declare -p` needs the names. The parts are in the order in which they can be read back.
+ * `shopt` comes twice: functions may need extglob, and before 5.0 `set +o posix` turns aliases off.
+ */
 const DESCRIBE = String.raw`(
   \builtin printf 'builtin cd -- %q\n' "$PWD"
   \builtin shopt -p
@@ -23,7 +26,8 @@ const DESCRIBE = String.raw`(
 ) || :
 \builtin trap -p ERR
 \builtin alias -p
-\builtin set +o`;
+\builtin set +o
+\builtin shopt -p`;
 
 /** What a second shell needs to go on as this one would: its folder, variables, functions, aliases and options. */
 export interface ShellState {
