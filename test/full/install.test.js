@@ -143,6 +143,13 @@ fs.promises.rename = async (from, to) => {
         ...COLLECTION_FILES,
         ...Object.fromEntries(names.map((name) => [`src/notes/${name}.md`, page(name)])),
         'slow-disk.mjs': slowDisk,
+        // What a loader renders and does not keep has not been lost.
+        'src/dropped.md': fence('true'),
+        'src/content.config.js': COLLECTION_FILES['src/content.config.js'].replace(
+          'collections = {',
+          `$& dropped: defineCollection({ loader: { name: 'drop', load: (context) =>
+    glob({ pattern: 'dropped.md', base: 'src' }).load({ ...context, store: { ...context.store, set() {} } }) } }),`,
+        ),
         'astro.config.mjs': astroConfig({ integrations: 'bashExec()' }),
       },
       { astro: '5', 'astro-bash-exec': sources.tarball },

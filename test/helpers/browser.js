@@ -35,7 +35,8 @@ export function useBrowser() {
     });
     onTestFinished(() => context.close());
     const page = await context.newPage();
-    await page.goto(address);
+    // A dev server compiles the page first.
+    await page.goto(address, { timeout: 180_000 });
     return page;
   };
 }

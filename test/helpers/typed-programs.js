@@ -1,5 +1,8 @@
+import { execaSync } from 'execa';
 import { REPOSITORY } from './packages.js';
 import { fence } from './project.js';
+
+const ASKS_FOR_TYPE = execaSync('npm', ['config', 'get', 'init-type']).stdout !== 'undefined';
 
 const session = (source) => fence(source, 'repl timeout=30s', 'console');
 const script = (source) => fence(`ln -s ${REPOSITORY}/node_modules .`) + fence(source, 'save=ask.mjs', 'js');
@@ -28,7 +31,7 @@ export const PROGRAMS = [
     name: 'npm init',
     page: fence(
       'npm init && grep name package.json',
-      // Whether it asks for a type depends on its version, so one answer fits both questions.
+
       answers(
         'package name: => shop',
         ...[
@@ -40,8 +43,9 @@ export const PROGRAMS = [
           'keywords',
           'author',
           'license',
+          ...(ASKS_FOR_TYPE ? ['type'] : []),
         ].map((name) => `${name}: =>`),
-        '/type:|OK\\?/ => <enter><enter>',
+        'OK? =>',
       ),
     ),
     screen: /package name: \(user\) shop\n.*"name": "shop",\n$/s,

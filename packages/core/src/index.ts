@@ -8,6 +8,7 @@ export {
   warnOfMarkdoc,
   withCauses,
 } from './judge/page.js';
+export { isChecked } from './judge/spans.js';
 export { agrees, diffLines, listPassages, type Passage, showChanges } from './match/index.js';
 export type { LabelName, Options, SiteOptions } from './options/schema.js';
 export { tokenize } from './options/tokens.js';

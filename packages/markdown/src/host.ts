@@ -23,7 +23,7 @@ export interface Host {
   /** The language that the site's settings give a page. */
   languageOf?(path: string): string | undefined;
   /** A mark to keep with what is made of a page that has just been checked. */
-  stampOf?(path: string): string | undefined;
+  stampOf?(path: string): object | undefined;
   /** What the host knows, which outranks what the plugin can detect. */
   highlighter: Partial<Highlighter>;
   check(page: Page): Promise<Outcome>;

@@ -29,7 +29,7 @@ export async function transform(document: Document, host: Host, detected: Highli
     candidates.map(({ node }) => node),
   );
   const outcome = await host.check(page);
-  stamp(document, page.path && host.stampOf?.(page.path));
+  if (page.path) stamp(document, host.stampOf?.(page.path));
   const { lang } = parsedFrontmatter(document.data) ?? {};
   const cards = renderCards(
     outcome,
@@ -55,7 +55,7 @@ export async function transform(document: Document, host: Host, detected: Highli
 }
 
 /** Astro keeps this frontmatter beside the HTML. A copy, because the entry's own data may be the same object. */
-function stamp({ data: { astro } }: Document, value: string | undefined): void {
+function stamp({ data: { astro } }: Document, value: object | undefined): void {
   if (value && astro?.frontmatter) astro.frontmatter = { ...astro.frontmatter, bashExecStamp: value };
 }
 

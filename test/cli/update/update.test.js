@@ -162,3 +162,8 @@ test('it fills in what a wizard and a REPL show', async () => {
     session(`$ node\n...\n> 1 + 1\n${sum}\n> .exit`, 'match repl');
   expect(await update(page('old', 3))).toMatchObject({ exitCode: 0, text: page('Name: shop', 2) });
 });
+
+test('an exit code that the next command reads is not recorded', async () => {
+  const before = session('$ (exit 2)\n$ echo $?\n2');
+  expect(await update(before, '--exit-codes')).toMatchObject({ exitCode: 0, text: before });
+});

@@ -1,13 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { AstroConfig } from 'astro';
 import type { Outcome, Page } from '#core';
 import { type Highlighter, type Host, mayHaveCandidates, setIntegrationHost } from '#markdown';
 import type { AstroSetup, DevServer } from '../astro-setup.js';
+import { mayLoseWrites } from '../internals/content-store.js';
 import type { Site } from '../site.js';
 import { StoreRecords } from '../store/records.js';
-import { findStoreFault } from '../store/stamps.js';
+import { carry, findStoreFault } from '../store/stamps.js';
 import { detectHighlighter } from './highlighter.js';
 import { languageOf } from './language.js';
 
@@ -27,7 +28,7 @@ export class SiteHost implements Host {
   readonly #setup: AstroSetup;
   readonly #records: StoreRecords;
   readonly #seen = new Set<string>();
-  /** The stamps of the pages that were rendered for the store just now. */
+  /** The stamps that Astro has set out to write to its store in this build, by page. */
   readonly #stamped = new Map<string, string>();
   #site: Promise<Site> | undefined;
   #devServer: DevServer | undefined;
@@ -81,15 +82,15 @@ export class SiteHost implements Host {
     return languageOf(path, this.#setup.config);
   }
 
-  stampOf(path: string): string | undefined {
+  stampOf(path: string): object | undefined {
     const stamp = this.modules.has(path) ? undefined : this.#records.stampOf(path);
-    if (stamp) this.#stamped.set(path, stamp);
-    return stamp;
+    if (!stamp) return undefined;
+    return carry(stamp, () => this.#stamped.set(relative(this.root, path), stamp));
   }
 
   /** Called with the content store as the build is about to use it. */
   confirmStore(text: string): void {
-    const fault = findStoreFault(text, this.#records, this.#stamped);
+    const fault = findStoreFault(text, this.#records, mayLoseWrites(this.#setup) ? this.#stamped : new Map());
     if (!fault) return;
     this.#records.dropStore();
     throw new Error(fault);

@@ -23,3 +23,8 @@ export function isForced({ command }: AstroSetup): boolean {
 export function announceStore({ server }: DevServer): void {
   server.watcher.emit('change', join(server.config.root, '.astro/data-store.json'));
 }
+
+/** Astro 5 repeats an overlapping write of its store with the older data. It is the one that has no `processor`. */
+export function mayLoseWrites({ config }: AstroSetup): boolean {
+  return !('processor' in config.markdown);
+}

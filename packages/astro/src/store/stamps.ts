@@ -1,10 +1,20 @@
 import { STAMP, type StoreRecords } from './records.js';
 
+/** A loader may render a page and keep none or only part of it. So a stamp counts once it is read, to be written. */
+export function carry(stamp: string, onRead: () => void): object {
+  return {
+    get id(): string {
+      onRead();
+      return stamp;
+    },
+  };
+}
+
 /**
  * Each page that Astro stores carries a stamp of its results. So we can tell that the store which a build uses has
  * the latest of every page, though we cannot make sure of it.
  *
- * @param rendered The stamps that were given out in this build, by page.
+ * @param rendered The stamps that Astro set out to write in this build, by page.
  */
 export function findStoreFault(
   store: string,

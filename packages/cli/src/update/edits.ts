@@ -5,6 +5,7 @@ import {
   type BlockRun,
   diffLines,
   type Fence,
+  isChecked,
   listPassages,
   type Passage,
   tokenize,
@@ -53,7 +54,8 @@ export function mendBlock(
   const byFence = new Map<number, Edit[]>();
   for (const passage of passages) {
     const code = run.commands[passage.command]?.exitCode ?? 0;
-    const isAllowed = allows(exit, code) || (code === 0 && passage.command !== last);
+    const isAllowed =
+      allows(exit, code) || (passage.command !== last && (code === 0 || isChecked(run, passage.command)));
     const isWrong = passage.statedCode === undefined ? match && !isAllowed : passage.statedCode !== code;
     const stated = recordsCodes && isWrong ? code || undefined : passage.statedCode;
     const agreed = agrees(passage.written, passage.real);

@@ -2,7 +2,7 @@ import { agrees, diffLines, listPassages, type Passage, showChanges } from '../m
 import type { Block } from '../plan/types.js';
 import { allows, showExitCode } from '../result/exit-codes.js';
 import type { BlockRun, Stop } from '../result/types.js';
-import { spansOf } from './spans.js';
+import { isChecked } from './spans.js';
 
 const MOST_DIFF_LINES = 40;
 const LONGEST_DIFF_LINE = 300;
@@ -45,12 +45,12 @@ export function findWrongCodes(
 ): (Stop & { command: number })[] {
   if (!block.settings.match) return [];
   const last = run.commands.findLastIndex(({ exitCode }) => exitCode !== null);
-  return spansOf(run).flatMap(({ from, to, exitCode }, command) => {
+  return run.commands.flatMap(({ exitCode }, command) => {
     const wanted = stated.get(command);
     if (exitCode === null || exitCode === wanted) return [];
-    const own = run.faults?.findLast(({ line, kind }) => line >= from && line < to && !kind);
+
     const isExcused =
-      command === last || exitCode === 0 || allows(block.settings.exit, exitCode) || own?.checked;
+      command === last || exitCode === 0 || allows(block.settings.exit, exitCode) || isChecked(run, command);
     if (wanted === undefined && isExcused) return [];
     const cure = exitCode === 0 ? `remove [${wanted}]` : `end its written output with the line [${exitCode}]`;
     const message = `Expected exit ${wanted ?? 0} from this command, but got exit ${showExitCode(exitCode)}.`;

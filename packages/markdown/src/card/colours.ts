@@ -7,7 +7,7 @@ const NAMED =
     ' ',
   );
 // On the page's own background. Mixed with its text colour, these darken on a light page and brighten on a dark one.
-const HUES = ['#808080', '#f03040', '#18a040', '#b88a00', '#2f81f7', '#b060f0', '#0fa0b0', '#808080'];
+const HUES = ['#808080', '#ff4050', '#18a040', '#b88a00', '#2f81f7', '#b060f0', '#0fa0b0', '#808080'];
 const CUBE_LEVELS = [0, 95, 135, 175, 215, 255];
 const ATTRIBUTE_CSS: Record<number, string> = {
   1: 'font-weight:bold',
@@ -45,7 +45,7 @@ function toColour(parameters: string, isOnFill: boolean): string {
   if (parameters === '') return '';
   const { index, channels } = decode(parameters);
   if (index === undefined || index >= 16) return `rgb(${channels})`;
-  const own = isOnFill ? `#${NAMED[index]}` : `color-mix(in srgb,${HUES[index % 8]} 62%,currentColor)`;
+  const own = isOnFill ? `#${NAMED[index]}` : `color-mix(in srgb,${HUES[index % 8]} 58%,currentColor)`;
   return `var(--bash-exec-ansi-${index},${own})`;
 }
 
