@@ -6,9 +6,12 @@ import remarkParse from 'remark-parse';
 import remarkRehype from 'remark-rehype';
 import { unified } from 'unified';
 import { Scope, Shell } from '#shell';
+import { Protocol } from '../../packages/shell/dist/protocol/protocol.js';
 import { ms, race, range, report, times, WORK, writeFiles } from './measure.js';
 
 const COUNT = 2000;
+// Starting bash for each command is timed on a tenth of them.
+const SAMPLE = 10;
 const PYTHON = '/usr/bin/python3';
 const MARKDOWN_EXEC = `import markdown, markdown_exec
 fences = [dict(name="bash", validator=markdown_exec.validator, format=markdown_exec.formatter, **{"class": "bash"})]
@@ -42,9 +45,14 @@ export async function loops() {
 export async function commands() {
   const lines = range(COUNT, (index) => `echo ${index}`);
   const blocks = (meta) => lines.map((line) => `\`\`\`bash ${meta}\n${line}\n\`\`\`\n`).join('\n');
+  const protocol = new Protocol(WORK, '');
   const root = writeFiles('commands', {
     'page.t': lines.map((line, index) => `  $ ${line}\n  ${index}\n`).join(''),
-    'each.sh': lines.map((line) => `bash -c '${line}'\n`).join(''),
+    'marked.sh': lines.map((line, index) => `${line}\n${protocol.mark(index + 1, false)}`).join(''),
+    'each.sh': lines
+      .slice(0, COUNT / SAMPLE)
+      .map((line) => `bash -c '${line}'\n`)
+      .join(''),
     'page.md': blocks('exec="true"'),
   });
   const python = (...args) => execaSync(PYTHON, args, { cwd: root });
@@ -56,26 +64,31 @@ export async function commands() {
     .use(rehypeStringify);
   const env = { PATH: process.env.PATH };
 
-  const result = await race(
-    {
-      spawned() {
-        // With a socket on stdin, bash would take itself for a remote shell and read ~/.bashrc.
-        for (const line of lines)
-          spawnSync('bash', ['-c', line], { env, stdio: ['ignore', 'pipe', 'ignore'] });
-      },
-      // Forked by sh with its output unread: the least that starting bash can cost.
-      forked: () => execaSync('sh', ['each.sh'], { cwd: root, env, extendEnv: false, stdin: 'ignore' }),
-      async shell() {
-        if ((await runInShell(lines.join('\n'))) !== `${COUNT - 1}\n`)
-          throw new Error('The commands did not run.');
-      },
-      remark: () => pipeline.process(blocks('exec hide')),
-      ...(has('cram') && { cram: () => python('-m', 'cram', '--shell=bash', 'page.t') }),
-      ...(has('markdown_exec') && { markdownExec: () => python('-c', MARKDOWN_EXEC) }),
+  const result = await race({
+    spawned() {
+      // With a socket on stdin, bash would take itself for a remote shell and read ~/.bashrc.
+      for (const line of lines.slice(0, COUNT / SAMPLE))
+        spawnSync('bash', ['-c', line], { env, stdio: ['ignore', 'pipe', 'ignore'] });
     },
-    3,
-  );
+    // Forked by sh with its output unread: the least that starting bash can cost.
+    forked: () => execaSync('sh', ['each.sh'], { cwd: root, env, extendEnv: false, stdin: 'ignore' }),
+    floor: () =>
+      execaSync('sh', ['-c', 'cat marked.sh | bash /dev/stdin'], {
+        cwd: root,
+        env: { ...env, LANG: 'C.UTF-8' },
+        extendEnv: false,
+      }),
+    async shell() {
+      if ((await runInShell(lines.join('\n'))) !== `${COUNT - 1}\n`)
+        throw new Error('The commands did not run.');
+    },
+    remark: () => pipeline.process(blocks('exec hide')),
+    ...(has('cram') && { cram: () => python('-m', 'cram', '--shell=bash', 'page.t') }),
+    ...(has('markdown_exec') && { markdownExec: () => python('-c', MARKDOWN_EXEC) }),
+  });
 
+  result.spawned *= SAMPLE;
+  result.forked *= SAMPLE;
   const against = (name) =>
     `${ms(result[name])}: ${times(result.spawned / result[name])} faster than a \`bash -c\` each from Node (${ms(result.spawned)}), ` +
     `${times(result.forked / result[name])} than from sh (${ms(result.forked)})`;
@@ -93,6 +106,7 @@ export async function commands() {
     'at most 1.2×',
     result.cram && result.shell / result.cram <= 1.2,
   );
+  report('Bash reading the same commands and marks from a pipe, with nobody to wait for', ms(result.floor));
   report(
     'The remark pipeline, 2,000 hidden blocks',
     against('remark'),
