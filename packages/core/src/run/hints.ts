@@ -4,6 +4,7 @@ import type { Block } from '../plan/types.js';
 import type { Project } from '../project.js';
 import { type BlockRun, outputOf } from '../result/types.js';
 import { EDITOR_CURE, NO_EDITOR } from '../world/editor.js';
+import { binsOf } from '../world/npm.js';
 import type { Workspace } from '../world/workspace.js';
 
 const MOST_HINTS = 3;
@@ -35,17 +36,25 @@ export async function findHints(
   const files =
     workspace.start === workspace.home ? await findLeftBehind(script, output, project, workspace) : [];
   const editor = output.includes(NO_EDITOR);
+  const programs = binsOf(project.root)
+    .bins.filter(([name]) => output.includes(`bash: ${name}: command not found`))
+    .map(
+      ([name]) =>
+        `\`${name}\` is this project's own program, which npm does not put on PATH. Write \`npx ${name}\`, or add to \`setup\`: ${name}() { npx ${name} "$@"; }`,
+    );
 
   const lacksNewline = settings.stdin && !settings.stdin.endsWith('\n') && /\bread\b/.test(script);
   const stdin = lacksNewline ? ['`read` fails on a line with no end. Finish `stdin` with \\n.'] : [];
-  const hints = [...variables, ...files, ...stdin].slice(0, MOST_HINTS);
+  const hints = [...programs, ...variables, ...files, ...stdin].slice(0, MOST_HINTS);
   return {
     hints: [
       ...hints,
       ...(editor ? [`${NO_EDITOR} ${EDITOR_CURE}`] : []),
       ...(await describeOldBash(workspace.bash)),
     ],
-    ...((editor || (files.length > 0 && SAYS_MISSING.test(output))) && { hasCure: true }),
+    ...((editor || programs.length > 0 || (files.length > 0 && SAYS_MISSING.test(output))) && {
+      hasCure: true,
+    }),
   };
 }
 
