@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
 import { listWithPs } from '../../packages/shell/dist/terminate/processes.js';
-import { createSite } from '../helpers/astro.js';
 import { BASH } from '../helpers/machine.js';
-import { createProject, eventually, fence, isAlive } from '../helpers/project.js';
+import { createProject, fence, isAlive } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
+import { STRAGGLERS } from '../helpers/stragglers.js';
 
 test.each([
   ['echo "open', 'a quote (") is never closed'],
@@ -100,42 +100,14 @@ test('output through tee lands in the right blocks, and a late filter loses noth
 });
 
 describe('nothing is left', () => {
-  const node = `'${process.execPath}'`;
-  const daemon = `${node} -e 'const c = require("child_process").spawn("sleep", ["600"], { detached: true, stdio: "ignore" }); c.unref(); console.log(c.pid)'`;
-  const stragglers = [
-    'echo $$',
-    'sleep 600 & echo $!',
-    '(trap "" TERM; exec sleep 600) & echo $!',
-    '(nohup sleep 600 >/dev/null 2>&1 & echo $!)',
-    'set -m; env -i sleep 600 & echo $!',
-    daemon,
-    ...(process.platform === 'linux' ? [`(cd /; env -i ${daemon})`] : []),
-  ];
-
   test('at the end of a page', async () => {
     const project = createProject();
-    const source = `${stragglers.join('\n')}\nmkdir locked; touch locked/f; chmod 500 locked; echo $HOME > ${project.outside}/runs.log`;
+    const source = `${STRAGGLERS.join('\n')}\nmkdir locked; touch locked/f; chmod 500 locked; echo $HOME > ${project.outside}/runs.log`;
     const pids = (await render(fence(source), { project })).outputs[0].trim().split('\n');
-    expect(pids).toEqual(stragglers.map(() => expect.stringMatching(/^\d+$/)));
+    expect(pids).toEqual(STRAGGLERS.map(() => expect.stringMatching(/^\d+$/)));
     expect(project.runs()).toEqual([expect.stringMatching(/\/home\/user$/)]);
     expect(pids.filter(isAlive)).toEqual([]);
     expect(existsSync(project.runs()[0])).toBe(false);
-  });
-
-  test.each(['SIGINT', 'SIGTERM', 'SIGKILL'])('after the build gets %s', async (signal) => {
-    const site = createSite({});
-    site.write({
-      'src/pages/a.md': fence(
-        `{\necho $HOME\n${stragglers.join('\n')}\n} >> ${site.outside}/runs.log\nsleep 600`,
-      ),
-    });
-    const build = site.build();
-    await eventually(site.runs, 60_000).toHaveLength(stragglers.length + 1);
-    const [home, ...pids] = site.runs();
-    expect(pids.filter(isAlive)).toEqual(pids);
-    build.kill(signal);
-    await build;
-    await eventually(() => [pids.filter(isAlive), existsSync(home)]).toEqual([[], false]);
   });
 });
 

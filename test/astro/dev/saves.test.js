@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { calloutsOf, createSite, KINDS, outputsOf } from '../helpers/astro.js';
-import { eventually, fence } from '../helpers/project.js';
+import { calloutsOf, createSite, KINDS, outputsOf } from '../../helpers/astro.js';
+import { eventually, fence } from '../../helpers/project.js';
 
-test.each([process.env.PROCESSOR])(
+test.each(['satteri', 'unified'])(
   'with %s, every kind of page follows saves and shows failures',
   async (processor) => {
     const site = createSite({ 'lib.sh': 'echo one\n' }, { processor });
