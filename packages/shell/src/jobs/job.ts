@@ -87,10 +87,11 @@ function startJob(source: string, paths: Record<'input' | 'output' | 'status' | 
     `\\builtin trap ${quote(passOn)} TERM INT HUP`,
     `(${run}) <${quote(paths.input)} & \\exec ${JOB_FD}>&-`,
     '\\builtin set +e',
-    '\\builtin wait $!',
+    // In bash 4, no signal interrupts `builtin wait`.
+    '\\command wait $!',
     record('$?'),
     // What the source left running can still be stopped through this process.
-    'while \\command -p sleep 3600 & \\builtin wait $! || (($? > 128)); do :; done',
+    'while \\command -p sleep 3600 & \\command wait $! || (($? > 128)); do :; done',
   ];
   return `(\\builtin set -m; { ${leader.join('; ')}; } & \\builtin echo $! >|${quote(paths.pid)}) ${JOB_FD}>>${quote(paths.output)}`;
 }
