@@ -12,7 +12,7 @@ function machO(...commands) {
   return Buffer.concat([words(0xfeedfacf, 0, 0, 2, parts.length, 0, 0, 0), ...parts]);
 }
 
-const thin = machO([0x8000001c, '@loader_path/../../shared'], [0xc, '@rpath/libfruit.dylib']);
+const thin = machO([0x8000001c, '@loader_path/../../common'], [0xc, '@rpath/libfruit.dylib']);
 const universal = Buffer.concat([words(0xcafebabe, 1, 0, 0, 28, thin.length, 0).swap32(), thin]);
 
 test.each([
@@ -21,8 +21,8 @@ test.each([
 ])('a page follows the libraries of a %s macOS binary, and no others', async (_, binary) => {
   const project = createProject({
     '../tool/bin/fruit': '#!',
-    '../shared/libfruit.dylib': '1',
-    '../shared/libother.dylib': '1',
+    '../common/libfruit.dylib': '1',
+    '../common/libother.dylib': '1',
   });
   project.write({ '../tool/bin/fruit': binary });
   const isCached = async (change) =>
@@ -35,7 +35,7 @@ test.each([
     ).cached;
   expect([
     await isCached({}),
-    await isCached({ '../shared/libother.dylib': '2' }),
-    await isCached({ '../shared/libfruit.dylib': '2' }),
+    await isCached({ '../common/libother.dylib': '2' }),
+    await isCached({ '../common/libfruit.dylib': '2' }),
   ]).toEqual([false, true, false]);
 });

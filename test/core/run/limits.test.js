@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { cli } from '../../helpers/astro.js';
-import { BASH } from '../../helpers/machine.js';
+import { BASH, needsProgram } from '../../helpers/machine.js';
 import { createProject, fence, freePort, frontmatter } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
 
@@ -81,9 +81,10 @@ test('a crash after `ready` fails, and tracing does not count as being ready', a
   expect(traced.outputs[2]).toContain('real');
 });
 
-test.each([['kill $BACKGROUND_PID'], ['kill -9 $BACKGROUND_PID']])(
+test.for([['kill $BACKGROUND_PID'], ['kill -9 $BACKGROUND_PID']])(
   '%s stops all of a background block, and is no crash',
-  async (kill) => {
+  async (kill, context) => {
+    needsProgram(context, 'ps');
     const server = fence('sleep 600 & echo $! >pid; echo up; sleep 600', 'background ready=up');
     const result = await render(
       server + fence(kill) + fence('ps -o stat= -p $(cat pid) | grep -v Z', 'exit=1'),

@@ -77,7 +77,7 @@ export function describeHistory(survey: Survey): Promise<Dependency> {
   });
 }
 
-export function listRepository(survey: Survey): Promise<Listing> {
+function listRepository(survey: Survey): Promise<Listing> {
   return survey.once('listing', async () => {
     const { repository, root } = survey.project;
     const listing = await listFolder(repository, survey);

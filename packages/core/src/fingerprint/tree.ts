@@ -14,7 +14,7 @@ const SHARED_FOLDER =
   /^(?:\/private)?(?:\/(?:[^/]*|var\/[^/]+|(?:usr|usr\/local|opt\/homebrew)(?:\/(?:s?bin|lib\w*|share|include))?))$/;
 const VOLATILE = /^(?:\/private)?\/(?:proc|sys|dev|run|var\/run)(?:\/|$)/;
 
-export function readEntries(folder: string): Dirent[] {
+function readEntries(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });
   } catch {
