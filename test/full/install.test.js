@@ -128,16 +128,25 @@ test.each([
 test(
   'when Astro 5 loses a write of its store on a slow disk, the build fails or is whole',
   async () => {
-    // The first write is still under way when the slow page asks for a second.
+    // One page waits for the first write to start, and that write waits for every page to have run.
     const slowDisk = `import fs from 'node:fs';
 const { rename } = fs.promises;
 fs.promises.rename = async (from, to) => {
-  if (String(to).endsWith('data-store.json')) await new Promise((done) => setTimeout(done, 2500));
+  const sleep = (ms) => new Promise((done) => setTimeout(done, ms));
+  if (String(to).endsWith('data-store.json') && !fs.existsSync('../held')) {
+    fs.writeFileSync('../held', '');
+    while (fs.readdirSync('..').filter((name) => name.startsWith('page-')).length < 20) await sleep(50);
+    await sleep(6000);
+  }
   return rename(from, to);
 };`;
     const names = Array.from({ length: 20 }, (_, index) => `page-${index}`);
+    const wait = 'until [ -e held ]; do sleep 0.05; done;';
     const page = (name) =>
-      fence(`sleep ${name === 'page-3' ? 1.5 : 0}; cat "$PROJECT_ROOT/dep.txt" # ${name}`, 'cache=false');
+      fence(
+        `cd "$PROJECT_ROOT/.."; ${name === 'page-3' ? wait : ''} touch ${name}; cat "$PROJECT_ROOT/dep.txt"`,
+        'cache=false',
+      );
     const project = await install(
       {
         ...COLLECTION_FILES,
