@@ -7,7 +7,7 @@ import remarkRehype from 'remark-rehype';
 import { unified } from 'unified';
 import { Scope, Shell } from '#shell';
 import { Protocol } from '../../packages/shell/dist/protocol/protocol.js';
-import { ms, race, range, report, times, WORK, writeFiles } from './measure.js';
+import { fence, ms, race, range, report, times, WORK, writeFiles } from './measure.js';
 
 const COUNT = 2000;
 // Starting bash for each command is timed on a tenth of them.
@@ -44,7 +44,7 @@ export async function loops() {
 
 export async function commands() {
   const lines = range(COUNT, (index) => `echo ${index}`);
-  const blocks = (meta) => lines.map((line) => `\`\`\`bash ${meta}\n${line}\n\`\`\`\n`).join('\n');
+  const blocks = (meta) => lines.map((line) => fence(`bash ${meta}`, line)).join('');
   const protocol = new Protocol(WORK, '');
   const root = writeFiles('commands', {
     'page.t': lines.map((line, index) => `  $ ${line}\n  ${index}\n`).join(''),

@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-
 import type { Processor } from 'unified';
 import type { Options } from '#core';
 import { createRemarkTransformer } from '#markdown';

@@ -4,6 +4,7 @@ import { findEdits, type Rule, rewrite } from './rewrite.js';
 import type { Run } from './row.js';
 import { stripColours } from './style.js';
 
+const LONGEST_KEPT = 256 * 1024;
 const PIECES_PER_JOIN = 1024;
 
 /** Turns raw output into what may be stored, logged and shown. Nothing raw gets past it. */
@@ -25,7 +26,11 @@ export class Display {
    * The result has no escapes but colours, and those end within their line.
    */
   render(outputs: string[], isTerminal = this.#isTerminal): string[] {
-    const rewritten = this.#rewrite(() => play(outputs, this.#columns, isTerminal));
+    const replay = (): Iterable<Run> => play(outputs, this.#columns, isTerminal);
+    // The runs of a long output would not fit in memory, so it is played again where a short one is kept.
+    const kept =
+      outputs.reduce((sum, { length }) => sum + length, 0) <= LONGEST_KEPT ? [...replay()] : undefined;
+    const rewritten = this.#rewrite(() => kept ?? replay());
     const shares = outputs.map(() => new Text());
     let command = 0;
     let open = '';
@@ -59,7 +64,7 @@ export class Display {
     ).plain(text);
   }
 
-  /** Plays twice, once to find what to rewrite, since the runs of a large output would not fit in memory. */
+  /** Goes through the runs twice: once to find what to rewrite, and once to rewrite it. */
   #rewrite(replay: () => Iterable<Run>): Iterable<Run> {
     let [runs, text] = [replay(), spell(replay())];
     for (const rule of text === '' ? [] : this.#rules) {

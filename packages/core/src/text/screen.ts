@@ -149,10 +149,13 @@ export class Screen {
     if (!/^[\d;:]*$/.test(parameters)) return;
     if (final === 'm') {
       const key = `${this.#pen.command}|${this.#pen.sgr}|${parameters}`;
-      const style = this.#changes.get(key)?.[0] ?? applySgr(this.#style, parameters);
-      const pen = this.#changes.get(key)?.[1] ?? { sgr: toSgr(style), command: this.#pen.command };
-      if (!this.#changes.has(key)) this.#changes.set(key, [style, pen]);
-      [this.#style, this.#pen] = [style, pen];
+      let change = this.#changes.get(key);
+      if (!change) {
+        const style = applySgr(this.#style, parameters);
+        change = [style, { sgr: toSgr(style), command: this.#pen.command }];
+        this.#changes.set(key, change);
+      }
+      [this.#style, this.#pen] = change;
       return;
     }
     const [mode = 0, second = 0] = parameters.split(';').map((value) => Number.parseInt(value, 10) || 0);
