@@ -6,8 +6,10 @@ import { createFolder, listScopeFolders } from './folder.js';
 import type { Answer, Launch, Task } from './messages.js';
 
 const FIFO_BATCH = 48;
-// Each fork copies the launcher's page tables, so a small heap and few threads make every shell start sooner.
-const STAY_SMALL = process.versions.bun ? [] : ['--max-semi-space-size=1', '--v8-pool-size=1', '--no-opt'];
+// After each fork, every page of memory that the launcher writes to has to be copied. A compiler and helper threads
+// write to many. Yarn's resolver needs WebAssembly, which `--jitless` takes away.
+const STAY_SMALL =
+  process.versions.bun || process.versions.pnp ? [] : ['--jitless', '--single-threaded', '--v8-pool-size=1'];
 
 let current: Launcher | undefined;
 
