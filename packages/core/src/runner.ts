@@ -1,4 +1,5 @@
 import pLimit, { type LimitFunction } from 'p-limit';
+import { Scope } from '#shell';
 import { Cache } from './cache/cache.js';
 import { cacheKey } from './cache/key.js';
 import { digest } from './files.js';
@@ -41,6 +42,7 @@ export class Runner {
   readonly #limit: LimitFunction;
   /** In a batch: settles when the lookups so far have. */
   #lookups: Promise<unknown> | undefined;
+  #hasExecuted = false;
 
   /** Throws an `OptionsError` if the options are invalid. */
   constructor(options: unknown, settings: RunnerSettings) {
@@ -78,6 +80,8 @@ export class Runner {
     onDependencies?: (digest: string) => void,
   ): Promise<Execution> {
     if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
+    if (!this.#hasExecuted && this.#cache.isCold) Scope.expect();
+    this.#hasExecuted = true;
     try {
       const plan = await this.#library.link(this.#adjust(page));
       const settled =

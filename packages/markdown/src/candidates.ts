@@ -10,7 +10,7 @@ const SHELL_FENCE = /(?:```|~~~)[ \t]*(?:bash|sh|console)/i;
 
 type Heading = Pick<Code, 'lang' | 'meta'>;
 
-export interface Candidate {
+interface PlacedFence {
   node: Code;
   parent: Parents;
   index: number;
@@ -38,13 +38,13 @@ export function parsedFrontmatter(data: Document['data']): { exec?: unknown; lan
   return (data.astro?.frontmatter ?? data.matter ?? data.frontmatter ?? data.frontMatter) || undefined;
 }
 
-/** Every fence, in the order of the page, at any depth. None if none of them may be ours. */
-export function findCandidates(tree: Root, isAuto: boolean): Candidate[] {
-  const found: Candidate[] = [];
+/** Every fence, in the order of the page, at any depth. */
+export function findFences(tree: Root): PlacedFence[] {
+  const found: PlacedFence[] = [];
   visit(tree, 'code', (node, index, parent) => {
     if (parent && index !== undefined) found.push({ node, parent, index });
   });
-  return found.some(({ node }) => isCandidate(node, isAuto)) ? found : [];
+  return found;
 }
 
 function saysAuto(frontmatter = ''): boolean {

@@ -57,10 +57,10 @@ export function unescapeMeta(meta: string): string {
 }
 
 async function readFrontmatter({ tree, data }: Document, onDisk: string | undefined): Promise<unknown> {
-  const [first] = tree.children as { type: string; value?: string }[];
   const parsed = parsedFrontmatter(data);
   if (parsed) return parsed.exec;
   if (onDisk !== undefined) return (await splitFrontmatter(onDisk)).exec;
+  const [first] = tree.children as { type: string; value?: string }[];
   return first?.type === 'yaml' || first?.type === 'toml'
     ? parseExecKey(first.value ?? '', first.type)
     : undefined;

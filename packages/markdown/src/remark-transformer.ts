@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Root } from 'mdast';
 import type { Processor } from 'unified';
 import type { VFile } from 'vfile';
+import { findFences } from './candidates.js';
 import { CARD_NODE } from './card/nodes.js';
 import type { Document } from './document.js';
 import type { Highlighter, Host } from './host.js';
@@ -22,15 +23,18 @@ export function createRemarkTransformer(
     transformed.add(tree);
     const document = { tree, source: String(file), path: file.path && resolve(file.cwd, file.path), data };
     const host = hostFor(data.astro !== undefined);
+    const fences = findFences(tree);
     const { report, replacements, warnings, error } = await transform(
       document,
+      fences.map(({ node }) => node),
       host,
       detectHighlighter(processor),
     );
 
-    for (const { node, parent, index, nodes } of replacements) {
-      const placed = nodes.map((card) => ({ ...card, position: node.position }));
-      (parent.children as unknown[]).splice(index, 1, ...placed);
+    // Last first, so that each index still holds when its turn comes.
+    for (const { node, parent, index } of fences.reverse()) {
+      const placed = replacements.get(node)?.map((card) => ({ ...card, position: node.position }));
+      if (placed) (parent.children as unknown[]).splice(index, 1, ...placed);
     }
     file.data.bashExec = report;
     for (const { message, line, column, rule } of warnings) {

@@ -40,17 +40,25 @@ export function createSatteriPlugin(hostFor: HostFor): SatteriPlugin {
 }
 
 function visitWholeTree(source: string, hostFor: HostFor): Visitors {
+  // Walking the tree would make Sätteri build an object for every node in it.
+  const fences: Code[] = [];
   let hasCandidates = false;
   return {
     name: NAME,
     // Positions, like a walk of the whole tree, cost time on every page that has them.
     options: { position: mayHaveCandidates(source, true) },
     code(node, context) {
+      fences.push(node as Code);
       hasCandidates ||= isOurs(node, context, hostFor);
     },
     async after(root, context) {
-      const replacements = await transformOnce(hasCandidates ? (root as Root) : undefined, context, hostFor);
-      for (const { node, nodes } of replacements) context.replaceNode(node as never, nodes as never);
+      const replacements = await transformOnce(
+        hasCandidates ? (root as Root) : undefined,
+        fences,
+        context,
+        hostFor,
+      );
+      for (const [node, nodes] of replacements) context.replaceNode(node as never, nodes as never);
     },
   };
 }
@@ -66,8 +74,8 @@ function visitEachFence(hostFor: HostFor): Visitors {
       if (!isOurs(node, context, hostFor)) return;
       // Every fence is visited before any visitor is awaited.
       running ??= nextTurn().then(async () => {
-        const replacements = await transformOnce({ type: 'root', children }, context, hostFor);
-        for (const { node: fence, nodes } of replacements) {
+        const replacements = await transformOnce({ type: 'root', children }, children, context, hostFor);
+        for (const [fence, nodes] of replacements) {
           if (nodes[0]) context.replaceNode(fence as never, withBuiltInTypes(nodes[0]) as never);
           else context.removeNode(fence as never);
         }
@@ -91,16 +99,20 @@ function dataOf(context: Context): Document['data'] & { bashExec?: unknown } {
 /** @param tree Nothing if it is known to have no fence of ours. */
 async function transformOnce(
   tree: Root | undefined,
+  fences: Code[],
   context: Context,
   hostFor: HostFor,
 ): Promise<Transformed['replacements']> {
   const data = dataOf(context);
-  if (data.astro && transformed.has(data.astro)) return [];
+  if (data.astro && transformed.has(data.astro)) return new Map();
   if (data.astro) transformed.add(data.astro);
   const path = context.fileURL?.protocol === 'file:' ? fileURLToPath(context.fileURL) : undefined;
   const host = hostFor(data.astro !== undefined);
   const { report, replacements, warnings, error } = tree
-    ? await transform({ tree, source: context.source, path, data }, host, { ansi: false, frames: false })
+    ? await transform({ tree, source: context.source, path, data }, fences, host, {
+        ansi: false,
+        frames: false,
+      })
     : await passOver(path, host);
 
   data.bashExec = report;

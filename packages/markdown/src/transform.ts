@@ -1,14 +1,15 @@
 import { relative, sep } from 'node:path';
+import type { Code } from 'mdast';
 import type { Outcome, PageReport } from '#core';
-import { type Candidate, findCandidates, mayBeAuto, parsedFrontmatter } from './candidates.js';
+import { isCandidate, mayBeAuto, parsedFrontmatter } from './candidates.js';
 import type { CardNode } from './card/nodes.js';
 import type { Document } from './document.js';
 import type { Highlighter, Host } from './host.js';
 
 export interface Transformed {
   report: PageReport;
-  /** Last first, so that each index still holds when its turn comes. An empty list removes the fence. */
-  replacements: (Candidate & { nodes: CardNode[] })[];
+  /** What takes the place of each fence that is ours. An empty list removes it. */
+  replacements: Map<Code, CardNode[]>;
   warnings: Outcome['warnings'];
   /** Set if the plugin has to fail the file. */
   error?: Outcome['warnings'][number];
@@ -17,34 +18,33 @@ export interface Transformed {
 const loadHeavyModules = () => Promise.all([import('#core'), import('./page.js'), import('./card/cards.js')]);
 let heavyModules: ReturnType<typeof loadHeavyModules> | undefined;
 
-/** The whole job for one file, short of changing its tree: find blocks, check them, build cards. */
-export async function transform(document: Document, host: Host, detected: Highlighter): Promise<Transformed> {
-  const candidates = findCandidates(document.tree, mayBeAuto(document, Boolean(host.options.auto)));
-  if (candidates.length === 0) return passOver(document.path, host);
+/**
+ * The whole job for one file, short of changing its tree: find blocks, check them, build cards.
+ *
+ * @param fences All that it has, in order.
+ */
+export async function transform(
+  document: Document,
+  fences: Code[],
+  host: Host,
+  detected: Highlighter,
+): Promise<Transformed> {
+  const isAuto = fences.length > 0 && mayBeAuto(document, Boolean(host.options.auto));
+  if (!fences.some((fence) => isCandidate(fence, isAuto))) return passOver(document.path, host);
 
   heavyModules ??= loadHeavyModules();
   const [{ formatFailure, toReport }, { toPage }, { renderCards }] = await heavyModules;
-  const page = await toPage(
-    document,
-    candidates.map(({ node }) => node),
-  );
+  const page = await toPage(document, fences);
   const outcome = await host.check(page);
   if (page.path) stamp(document, host.stampOf?.(page.path));
   const { lang } = parsedFrontmatter(document.data) ?? {};
-  const cards = renderCards(
-    outcome,
-    page.fences,
-    candidates.map(({ node }) => node),
-    {
-      highlighter: { ...detected, ...host.highlighter },
-      labels: host.options.labels,
-      language: typeof lang === 'string' ? lang : page.path && host.languageOf?.(page.path),
-      showsWarnings: host.isPreview === true,
-    },
-  );
-  const replacements = [...cards]
-    .sort(([a], [b]) => b - a)
-    .map(([fenceIndex, nodes]) => ({ ...(candidates[fenceIndex] as Candidate), nodes }));
+  const cards = renderCards(outcome, page.fences, fences, {
+    highlighter: { ...detected, ...host.highlighter },
+    labels: host.options.labels,
+    language: typeof lang === 'string' ? lang : page.path && host.languageOf?.(page.path),
+    showsWarnings: host.isPreview === true,
+  });
+  const replacements = new Map([...cards].map(([index, nodes]) => [fences[index] as Code, nodes]));
   const failed = outcome.cause ?? outcome;
   const [first] = host.reports ? [] : failed.failures;
   const error = first && {
@@ -62,5 +62,9 @@ function stamp({ data: { astro } }: Document, value: object | undefined): void {
 export async function passOver(path: string | undefined, host: Host): Promise<Transformed> {
   await host.pass(path);
   const name = path === undefined ? '' : relative(host.root, path).replaceAll(sep, '/');
-  return { report: { path: name, cached: false, blocks: [], warnings: [] }, replacements: [], warnings: [] };
+  return {
+    report: { path: name, cached: false, blocks: [], warnings: [] },
+    replacements: new Map(),
+    warnings: [],
+  };
 }

@@ -24,6 +24,15 @@ export class Scope {
     mkdirSync(this.folder);
   }
 
+  /** Call when a scope will soon be needed. The launcher then starts while this process has other work. */
+  static expect(): void {
+    try {
+      Launcher.get();
+    } catch {
+      // The first scope meets the same trouble, and has a page to report it on.
+    }
+  }
+
   /** A path in the folder that nothing uses yet. */
   newPath(): string {
     return join(this.folder, String(this.#paths++));

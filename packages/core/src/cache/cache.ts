@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { digest } from '../files.js';
 import { FileFacts } from '../fingerprint/file-facts.js';
@@ -98,6 +99,12 @@ export class Cache {
   findStored(plan: Plan): BlockRun[] | undefined {
     const runs = this.store.read(cacheKey(plan, this.#project))?.blocks;
     return runs?.length === plan.blocks.length ? runs : undefined;
+  }
+
+  /** Whether every page will have to run, as far as can be told before any is looked up. */
+  get isCold(): boolean {
+    const { cache, cacheFolder } = this.#project;
+    return cache === 'refresh' || (cache !== 'frozen' && !existsSync(cacheFolder));
   }
 
   isCacheable({ alwaysRuns, settings }: Plan): boolean {

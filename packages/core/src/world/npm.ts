@@ -35,11 +35,12 @@ export function npmStandIns(project: Project, path: string): StandIns {
     const names = [command, ...(bins.length === 1 && name ? [name] : [])].map(quote).join('|');
     return `${names}) program=${quote(file)} ;;`;
   });
+  const node = findOnPath('node', path);
   const standIns: StandIns = {};
   for (const tool of ['npm', 'npx']) {
     const real = findOnPath(tool, path);
     if (!real) continue;
-    const settings = join(realPath(findOnPath('node', path) ?? real), '../../etc/npmrc');
+    const settings = join(realPath(node ?? real), '../../etc/npmrc');
     standIns[tool] = `real=${quote(real)} runs=${tool === 'npx' ? 'yes' : ''} word= program=
 case $npm_config_prefix in ''|"$page"/*|"$BASH_EXEC_PREFIX") ;; *) exec "$real" "$@" ;; esac
 if [ "$HOME" = "$page/home/user" ] && grep -qs '^prefix *=' "$HOME/.npmrc"; then exec "$real" "$@"; fi

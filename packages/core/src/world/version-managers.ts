@@ -65,8 +65,8 @@ export function versionManagerVariables(
         variables[`${prefix}_${tool.toUpperCase().replaceAll('-', '_')}_VERSION`] = version;
     }
   }
-  for (const [name, value = ''] of Object.entries(process.env)) {
-    if (SELECTS_VERSION.test(name) || OTHER_SETTINGS.test(name)) variables[name] = value;
+  for (const name of Object.keys(process.env)) {
+    if (SELECTS_VERSION.test(name) || OTHER_SETTINGS.test(name)) variables[name] = process.env[name] ?? '';
   }
   return variables;
 }

@@ -62,6 +62,11 @@ export class Output {
     }
   }
 
+  /** Call as a command starts. Most end at once, and their output is taken then. */
+  doze(): void {
+    this.#reader.doze();
+  }
+
   /** Read what has been written so far. Returns whether the last writer has gone. */
   drain(): boolean {
     return this.#reader.drain();

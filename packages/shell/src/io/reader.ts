@@ -7,6 +7,7 @@ const MOST_BUFFERED = 1024 * 1024;
 // Shared by all readers: each passes its bytes on before it returns.
 const buffer = Buffer.allocUnsafe(64 * 1024);
 const POLL_MS = 2;
+const DOZE_MS = 5;
 
 /** How a reader learns that there is something to read. */
 export type Wake = 'pipe' | 'terminal' | 'timer';
@@ -16,12 +17,15 @@ export class Reader {
   readonly #fd: number;
   readonly #stream: Socket | undefined;
   #timer: NodeJS.Timeout | undefined;
+  #alarm: NodeJS.Timeout | undefined;
+  readonly #isTerminal: boolean;
   readonly #onData: (bytes: Buffer) => void;
 
   /** @param onData Must use or copy the bytes before it returns. */
   constructor(fd: number, onData: (bytes: Buffer) => void, wake: Wake) {
     this.#fd = fd;
     this.#onData = onData;
+    this.#isTerminal = wake === 'terminal';
     // Bun's sockets cannot take over a descriptor.
     if (wake === 'timer' || process.versions.bun) {
       this.#timer = setInterval(() => this.drain(), POLL_MS);
@@ -45,20 +49,34 @@ export class Reader {
     this.#stream.on('error', () => {}).resume();
   }
 
+  /** Do not wake up for what comes in the next moment. A pipe has room for that, and waking costs both ends. */
+  doze(): void {
+    const stream = this.#stream;
+    if (!stream || stream.destroyed || this.#isTerminal) return;
+    stream.pause();
+    this.#alarm = this.#alarm?.refresh() ?? setTimeout(() => stream.resume(), DOZE_MS);
+  }
+
   /** Pass on everything written so far. Returns whether the last writer has gone. */
   drain(): boolean {
     for (let total = 0; total <= MOST_BUFFERED; ) {
-      if (this.#stream?.destroyed ?? !this.#timer) return true;
-      const length = readAvailable(this.#fd, buffer);
-      if (length === undefined) return false;
-      if (length === 0) return true;
-      this.#onData(buffer.subarray(0, length));
+      const length = this.readOnce();
+      if (!length) return length === 0;
       total += length;
     }
     return false;
   }
 
+  /** Pass on what one read gives. Returns its length, 0 at the end, or nothing if there is nothing yet. */
+  readOnce(): number | undefined {
+    if (this.#stream?.destroyed ?? !this.#timer) return 0;
+    const length = readAvailable(this.#fd, buffer);
+    if (length) this.#onData(buffer.subarray(0, length));
+    return length;
+  }
+
   close(): void {
+    clearTimeout(this.#alarm);
     this.#stream?.destroy();
     if (this.#timer) closeSync(this.#fd);
     clearInterval(this.#timer);

@@ -77,6 +77,7 @@ export class BashProcess {
 
   /** Give bash text that ends in a mark, and wait for that mark. */
   send(text: string): Promise<Reply> {
+    this.output.doze();
     // Bash skips a NUL. It reads this one only once it has run the mark, or taken it for part of something else.
     if (this.exitCode === undefined && !this.#interrupted) this.#script.write(`${text}\0`);
     const reply = this.#nextReply();
@@ -119,7 +120,7 @@ export class BashProcess {
       this.#polledReplies = 0;
       return;
     }
-    while (this.#waiting && performance.now() < now + POLL_MS) this.#marks.drain();
+    while (this.#waiting && performance.now() < now + POLL_MS) this.#marks.readOnce();
   }
 
   #onExit(code: number | undefined): void {

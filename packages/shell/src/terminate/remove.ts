@@ -1,15 +1,31 @@
+import { readdirSync, rmdirSync, unlinkSync } from 'node:fs';
 import { chmod, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+
+const MOST_REMOVED_AT_ONCE = 64;
 
 /** Remove one of our temporary folders, even if a page made parts of it read-only. Never follows a link. */
 export async function removeFolder(folder: string): Promise<void> {
   try {
-    await rm(folder, { recursive: true, force: true });
+    if (!removeSome(folder, { left: MOST_REMOVED_AT_ONCE }))
+      await rm(folder, { recursive: true, force: true });
   } catch {
     // What still cannot go, such as files that a container wrote as root, is no reason to fail a page.
     await makeWritable(folder).catch(() => {});
     await rm(folder, { recursive: true, force: true, maxRetries: 2 }).catch(() => {});
   }
+}
+
+/** Handing a file to another thread costs more than removing it, and most pages leave few. Returns whether all went. */
+function removeSome(folder: string, budget: { left: number }): boolean {
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (budget.left-- <= 0) return false;
+    if (!entry.isDirectory()) unlinkSync(path);
+    else if (!removeSome(path, budget)) return false;
+  }
+  rmdirSync(folder);
+  return true;
 }
 
 async function makeWritable(folder: string): Promise<void> {
