@@ -6,12 +6,16 @@ import { fence, ms, ROUNDS, race, range, report, times, writeFiles } from './mea
 
 export const ASTRO = join(REPOSITORY, 'node_modules/astro/bin/astro.mjs');
 const CONCURRENCY = 4;
+const IMPORTS = {
+  bashExec: "import bashExec from 'astro-bash-exec';",
+  turnsBesideBuild: `import { turnsBesideBuild } from '${new URL('floors/integration.js', import.meta.url)}';`,
+};
 
 export function createSite(name, pages, plugin) {
   const root = writeFiles(name, {
     'package.json': '{ "type": "module" }',
     'astro.config.mjs': `import mdx from '@astrojs/mdx';
-${plugin ? "import bashExec from 'astro-bash-exec';" : ''}
+${plugin ? IMPORTS[plugin.split('(')[0]] : ''}
 export default { integrations: [mdx(), ${plugin ?? ''}] };`,
     ...Object.fromEntries(pages.map((page, index) => [`src/pages/p${index}.mdx`, page])),
   });
@@ -30,23 +34,36 @@ const hundredPages = (block) =>
     range(10, (index) => `Step ${index}.\n\n${block(`page ${page} step ${index}`)}`).join(''),
   );
 
+/** The markup that the plugin would make of a block. */
+const card = (text) => `<div class="bash-exec not-content" data-status="passed" data-exit-code="0">
+${fence('bash', `echo "${text}"`)}<div class="bash-exec-output">
+${fence('ansi', text)}</div>
+<div class="bash-exec-exit"><p data-pagefind-ignore="all" data-mdast="ignore">exit 0</p></div>
+</div>
+
+`;
+
 export async function builds() {
   const live = hundredPages((text) => fence('bash exec', `echo "${text}"`));
   const pasted = hundredPages((text) => fence('bash', `echo "${text}"`) + fence('ansi', text));
-  const result = await race({
-    pasted: createSite('pasted', pasted).build,
-    cached: createSite('cached', live, 'bashExec()').build,
-    cold: createSite('cold', live, 'bashExec()').buildCold,
-  });
-  const against = (name) =>
-    `${ms(result[name])}, ${times(result[name] / result.pasted)} the site with output pasted in (${ms(result.pasted)})`;
-  report(
-    '100 MDX pages of 10 blocks, all cached',
-    against('cached'),
-    'at most 1.05×',
-    result.cached / result.pasted <= 1.05,
+  const cards = hundredPages(card).map((page) => `import 'astro-bash-exec/styles.css';\n\n${page}`);
+  const result = await race(
+    {
+      pasted: createSite('pasted', pasted).build,
+      cards: createSite('cards', cards).build,
+      cached: createSite('cached', live, 'bashExec()').build,
+      turns: createSite('turns', cards, 'turnsBesideBuild(100)').build,
+      cold: createSite('cold', live, 'bashExec()').buildCold,
+    },
+    ROUNDS * 3,
   );
-  report('The same, nothing cached', against('cold'), 'at most 1.35×', result.cold / result.pasted <= 1.35);
+  const ratio = (name) => result[name] / result.pasted;
+  const against = (name) => `${ms(result[name])}, ${times(ratio(name))}`;
+  report('100 MDX pages of 10 blocks, with the output pasted in', ms(result.pasted));
+  report('With the plugin, all cached', against('cached'), 'at most 1.05×', ratio('cached') <= 1.05);
+  report("Its floor: the cards' markup and stylesheet pasted in", against('cards'));
+  report('With the plugin, nothing cached', against('cold'), 'at most 1.35×', ratio('cold') <= 1.35);
+  report('Its floor: the pasted cards, while another process takes turns with 100 shells', against('turns'));
 }
 
 export async function sleepers() {

@@ -5,9 +5,9 @@ import rehypeStringify from 'rehype-stringify';
 import remarkParse from 'remark-parse';
 import remarkRehype from 'remark-rehype';
 import { unified } from 'unified';
-import { Scope, Shell } from '#shell';
-import { Protocol } from '../../packages/shell/dist/protocol/protocol.js';
-import { fence, ms, race, range, report, times, WORK, writeFiles } from './measure.js';
+import { runInShell } from './floors/shell.js';
+import { takeTurns } from './floors/turns.js';
+import { fence, ms, race, range, report, times, writeFiles } from './measure.js';
 
 const COUNT = 2000;
 // Starting bash for each command is timed on a tenth of them.
@@ -18,19 +18,14 @@ fences = [dict(name="bash", validator=markdown_exec.validator, format=markdown_e
 html = markdown.markdown(open("page.md").read(), extensions=["pymdownx.superfences"], extension_configs={"pymdownx.superfences": {"custom_fences": fences}})
 assert "<p>${COUNT - 1}</p>" in html`;
 
-async function runInShell(source) {
-  const scope = new Scope();
-  const shell = await Shell.start({ scope, bash: 'bash', cwd: WORK, env: { PATH: process.env.PATH } });
-  const { commands: ran } = await shell.run(source);
-  await scope.close();
-  return ran.at(-1).output;
-}
-
 export async function loops() {
   for (const body of ['x=$i; echo $x >/dev/null', 'cd .; read -r x </etc/passwd', 'false; :']) {
     const source = `for ((i = 0; i < 100000; i++)); do ${body}; done`;
     const { ours, plain } = await race(
-      { ours: () => runInShell(source), plain: () => execaSync('bash', ['-c', source], { stdin: 'ignore' }) },
+      {
+        ours: () => runInShell([source]),
+        plain: () => execaSync('bash', ['-c', source], { stdin: 'ignore' }),
+      },
       3,
     );
     report(
@@ -45,10 +40,10 @@ export async function loops() {
 export async function commands() {
   const lines = range(COUNT, (index) => `echo ${index}`);
   const blocks = (meta) => lines.map((line) => fence(`bash ${meta}`, line)).join('');
-  const protocol = new Protocol(WORK, '');
+
   const root = writeFiles('commands', {
     'page.t': lines.map((line, index) => `  $ ${line}\n  ${index}\n`).join(''),
-    'marked.sh': lines.map((line, index) => `${line}\n${protocol.mark(index + 1, false)}`).join(''),
+
     'each.sh': lines
       .slice(0, COUNT / SAMPLE)
       .map((line) => `bash -c '${line}'\n`)
@@ -72,15 +67,10 @@ export async function commands() {
     },
     // Forked by sh with its output unread: the least that starting bash can cost.
     forked: () => execaSync('sh', ['each.sh'], { cwd: root, env, extendEnv: false, stdin: 'ignore' }),
-    floor: () =>
-      execaSync('sh', ['-c', 'cat marked.sh | bash /dev/stdin'], {
-        cwd: root,
-        env: { ...env, LANG: 'C.UTF-8' },
-        extendEnv: false,
-      }),
+    floor: () => takeTurns([lines]),
     async shell() {
-      if ((await runInShell(lines.join('\n'))) !== `${COUNT - 1}\n`)
-        throw new Error('The commands did not run.');
+      const [{ commands: ran }] = await runInShell([lines.join('\n')]);
+      if (ran.at(-1).output !== `${COUNT - 1}\n`) throw new Error('The commands did not run.');
     },
     remark: () => pipeline.process(blocks('exec hide')),
     ...(has('cram') && { cram: () => python('-m', 'cram', '--shell=bash', 'page.t') }),
@@ -106,7 +96,10 @@ export async function commands() {
     'at most 1.2×',
     result.cram && result.shell / result.cram <= 1.2,
   );
-  report('Bash reading the same commands and marks from a pipe, with nobody to wait for', ms(result.floor));
+  report(
+    'Its floor: a loop that only writes each command and waits for its mark',
+    `${ms(result.floor)}${result.cram ? `, ${times(result.floor / result.cram)} cram` : ''}`,
+  );
   report(
     'The remark pipeline, 2,000 hidden blocks',
     against('remark'),

@@ -21,6 +21,9 @@ export function validate<Schema extends z.ZodObject>(
   input: unknown,
 ): Validated<z.output<Schema>> {
   if (input instanceof Error) return { errors: [input.message] };
+  // Most pages and fences set nothing, and no option has its default here.
+  if (input?.constructor === Object && Object.keys(input).length === 0)
+    return { value: {} as z.output<Schema> };
   const result = schema.safeParse(input);
   if (result.success) return { value: result.data };
   const errors = result.error.issues.flatMap((issue) => {
