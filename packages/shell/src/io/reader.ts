@@ -60,19 +60,14 @@ export class Reader {
   /** Pass on everything written so far. Returns whether the last writer has gone. */
   drain(): boolean {
     for (let total = 0; total <= MOST_BUFFERED; ) {
-      const length = this.readOnce();
-      if (!length) return length === 0;
+      if (this.#stream?.destroyed ?? !this.#timer) return true;
+      const length = readAvailable(this.#fd, buffer);
+      if (length === undefined) return false;
+      if (length === 0) return true;
+      this.#onData(buffer.subarray(0, length));
       total += length;
     }
     return false;
-  }
-
-  /** Pass on what one read gives. Returns its length, 0 at the end, or nothing if there is nothing yet. */
-  readOnce(): number | undefined {
-    if (this.#stream?.destroyed ?? !this.#timer) return 0;
-    const length = readAvailable(this.#fd, buffer);
-    if (length) this.#onData(buffer.subarray(0, length));
-    return length;
   }
 
   close(): void {

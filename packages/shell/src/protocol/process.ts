@@ -1,5 +1,5 @@
 import { constants, mkdirSync, openSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+
 import { join } from 'node:path';
 import { Output } from '../io/output.js';
 import { Reader } from '../io/reader.js';
@@ -8,11 +8,6 @@ import type { Scope } from '../scope.js';
 import { parseMark, SCRIPT_NAME, type Status } from './protocol.js';
 
 const STALL_CHECK_MS = 100;
-const POLL_MS = 0.25;
-const MOST_POLLED_IN_A_ROW = 20;
-const CORES = availableParallelism();
-
-let shellsAtWork = 0;
 
 export interface ShellOptions {
   scope: Scope;
@@ -46,7 +41,6 @@ export class BashProcess {
   readonly #stallCheck: NodeJS.Timeout;
   #markText = '';
   #interrupted = false;
-  #polledReplies = 0;
   #waiting: ((reply: Reply) => void) | undefined;
 
   private constructor(folder: string, output: Output) {
@@ -80,9 +74,7 @@ export class BashProcess {
     this.output.doze();
     // Bash skips a NUL. It reads this one only once it has run the mark, or taken it for part of something else.
     if (this.exitCode === undefined && !this.#interrupted) this.#script.write(`${text}\0`);
-    const reply = this.#nextReply();
-    this.#pollBriefly();
-    return reply;
+    return this.#nextReply();
   }
 
   /** Give bash the last of its script, and wait for it to end. */
@@ -112,17 +104,6 @@ export class BashProcess {
     this.abandon();
   }
 
-  /** A builtin is done sooner than a sleeping thread wakes up, so look for its mark before going to sleep. */
-  #pollBriefly(): void {
-    const now = performance.now();
-    // Timers and other pages need the event loop to turn.
-    if (shellsAtWork >= CORES || this.#polledReplies++ >= MOST_POLLED_IN_A_ROW) {
-      this.#polledReplies = 0;
-      return;
-    }
-    while (this.#waiting && performance.now() < now + POLL_MS) this.#marks.readOnce();
-  }
-
   #onExit(code: number | undefined): void {
     if (code === undefined) {
       this.isLost = true;
@@ -137,7 +118,6 @@ export class BashProcess {
   #nextReply(): Promise<Reply> {
     if (this.#interrupted) return Promise.resolve({ type: 'interrupted' });
     if (this.exitCode !== undefined) return Promise.resolve({ type: 'exit', code: this.exitCode });
-    shellsAtWork++;
     return new Promise((resolve) => {
       this.#waiting = resolve;
     });
@@ -146,7 +126,6 @@ export class BashProcess {
   #reply(reply: Reply): void {
     const resolve = this.#waiting;
     this.#waiting = undefined;
-    if (resolve) shellsAtWork--;
     resolve?.(reply);
   }
 
