@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { fence } from './project.js';
 
 /** Runs in the page. The text in cards that is hard to read on what lies behind it. */
 function findDimText(least) {
@@ -69,16 +70,14 @@ export const COPIED = [
   `echo one \\\n  two\ntest -e ${'long-'.repeat(30)}\ncat <<E\n# Shop\nE\necho three`,
 ];
 
-const fence = (info, source) => `\`\`\`${info}\n${source}\n\`\`\`\n\n`;
-
 /** The first two cards hold `COPIED`. */
 export const cardsPage = (meta = '') =>
-  `---\ntitle: Cards\n---\n\nSome prose.\n\n${fence('sh', 'an ordinary block')}` +
-  fence('bash exec', COPIED[0]) +
-  fence(`bash exec transcript exit=0,1 ${meta}`, COPIED[1]) +
-  fence('bash exec', String.raw`printf '\e[31mred\e[0m\n\e[32mgreen\e[0m\n'`) +
-  fence('console exec exit=2', '$ ls nowhere') +
-  fence('yaml exec save=a.yaml', 'a: 1');
+  `---\ntitle: Cards\n---\n\nSome prose.\n\n~~~sh\nan ordinary block\n~~~\n\n` +
+  fence(COPIED[0]) +
+  fence(COPIED[1], `transcript exit=0,1 ${meta}`) +
+  fence(String.raw`printf '\e[31mred\e[0m\n\e[32mgreen\e[0m\n'`) +
+  fence('$ ls nowhere', 'exit=2', 'console') +
+  fence('a: 1', 'save=a.yaml', 'yaml');
 
 /** @param button The selector of the host's copy button, if it has one. */
 export async function checkCards(page, { button, contrast = 4.5 }) {

@@ -8,7 +8,7 @@ export {
   warnOfMarkdoc,
   withCauses,
 } from './judge/page.js';
-export { isChecked } from './judge/spans.js';
+export { lastToEnd, needsNoStatedCode } from './judge/written.js';
 export { agrees, diffLines, listPassages, type Passage, showChanges } from './match/index.js';
 export type { LabelName, Options, SiteOptions } from './options/schema.js';
 export { tokenize } from './options/tokens.js';

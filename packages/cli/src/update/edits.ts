@@ -5,8 +5,9 @@ import {
   type BlockRun,
   diffLines,
   type Fence,
-  isChecked,
+  lastToEnd,
   listPassages,
+  needsNoStatedCode,
   type Passage,
   tokenize,
 } from '#core';
@@ -50,12 +51,11 @@ export function mendBlock(
 ): Edit[] | undefined {
   const { match, exit } = block.settings;
   const passages = match === false ? [] : listPassages(block, run);
-  const last = run.commands.findLastIndex(({ exitCode }) => exitCode !== null);
+  const last = lastToEnd(run);
   const byFence = new Map<number, Edit[]>();
   for (const passage of passages) {
     const code = run.commands[passage.command]?.exitCode ?? 0;
-    const isAllowed =
-      allows(exit, code) || (passage.command !== last && (code === 0 || isChecked(run, passage.command)));
+    const isAllowed = needsNoStatedCode(block, run, passage.command);
     const isWrong = passage.statedCode === undefined ? match && !isAllowed : passage.statedCode !== code;
     const stated = recordsCodes && isWrong ? code || undefined : passage.statedCode;
     const agreed = agrees(passage.written, passage.real);

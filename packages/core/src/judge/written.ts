@@ -37,6 +37,20 @@ export function statedCodes(block: Block, run: BlockRun): Map<number, number> {
   );
 }
 
+/** Whether the command of this index may end as it did with no `[N]` line to say so. */
+export function needsNoStatedCode({ settings }: Block, run: BlockRun, command: number): boolean {
+  const exitCode = run.commands[command]?.exitCode ?? 0;
+  return (
+    allows(settings.exit, exitCode) ||
+    (command !== lastToEnd(run) && (exitCode === 0 || isChecked(run, command)))
+  );
+}
+
+/** The index of the command that gave the block its exit code. */
+export function lastToEnd({ commands }: BlockRun): number {
+  return commands.findLastIndex(({ exitCode }) => exitCode !== null);
+}
+
 /** Under `match` each command answers for its own exit code. The last one's is the block's, unless it is stated. */
 export function findWrongCodes(
   block: Block,
@@ -44,14 +58,12 @@ export function findWrongCodes(
   stated: Map<number, number>,
 ): (Stop & { command: number })[] {
   if (!block.settings.match) return [];
-  const last = run.commands.findLastIndex(({ exitCode }) => exitCode !== null);
+  const last = lastToEnd(run);
   return run.commands.flatMap(({ exitCode }, command) => {
     const wanted = stated.get(command);
     if (exitCode === null || exitCode === wanted) return [];
 
-    const isExcused =
-      command === last || exitCode === 0 || allows(block.settings.exit, exitCode) || isChecked(run, command);
-    if (wanted === undefined && isExcused) return [];
+    if (wanted === undefined && (command === last || needsNoStatedCode(block, run, command))) return [];
     const cure = exitCode === 0 ? `remove [${wanted}]` : `end its written output with the line [${exitCode}]`;
     const message = `Expected exit ${wanted ?? 0} from this command, but got exit ${showExitCode(exitCode)}.`;
     return {
