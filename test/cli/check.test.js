@@ -1,8 +1,8 @@
-import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { openTerminal } from '../../packages/shell/dist/io/terminal.js';
 import { astroConfig, cli, createSite } from '../helpers/astro.js';
-import { createProject, eventually, fence, isAlive } from '../helpers/project.js';
+import { createProject, eventually, fence, frontmatter, isAlive } from '../helpers/project.js';
 
 const json = async (project, ...args) =>
   JSON.parse((await cli(project, ['check', '--reporter', 'json', ...args])).stdout).pages;
@@ -59,6 +59,25 @@ test('a temporary folder that cannot be used fails the page with the cure', asyn
     exitCode: 1,
     stdout: expect.stringMatching(/a\.md:1:1: Cannot make a scratch folder in .*missing \(ENOENT\).*TMPDIR/),
   });
+});
+
+test('the helper process starts ahead only for an empty cache, and leaves nothing if no page runs', async () => {
+  const project = createProject({
+    'a.md': fence('true'),
+    'b.md': frontmatter({ requires: ['no-such-tool'] }) + fence('true'),
+  });
+  const { root: TMPDIR } = createProject();
+  const before = readdirSync(TMPDIR);
+  const usesFolder = async (...args) => {
+    const { mtimeMs } = statSync(TMPDIR);
+    await cli(project, ['check', ...args], { env: { TMPDIR } });
+    await eventually(() => readdirSync(TMPDIR)).toEqual(before);
+    return statSync(TMPDIR).mtimeMs !== mtimeMs;
+  };
+  expect(await usesFolder('a.md', '--cache', 'frozen')).toBe(false);
+  expect(await usesFolder('b.md')).toBe(true);
+  expect(await usesFolder('a.md')).toBe(true);
+  expect(await usesFolder('a.md')).toBe(false);
 });
 
 test('--help and --version', async () => {

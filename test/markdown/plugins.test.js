@@ -92,6 +92,22 @@ describe.each([
     expect(html).not.toContain('class="bash-exec');
   });
 
+  test('runs blocks in the order of the page at any depth, and leaves the fences between them', async () => {
+    const step = (word) => `\`\`\`bash exec\nall+=${word}; echo $all\n\`\`\``;
+    const inside = (first, rest, text) => first + text.replaceAll('\n', `\n${rest}`);
+    const { html } = await process(
+      [
+        inside('> - ', '>   ', step('a')),
+        '```js\nplain\n```',
+        step('b'),
+        inside('1. ', '   ', `${step('c')}\n${step('d')}`),
+        step('e'),
+      ].join('\n\n'),
+    );
+    expect(outputsOf(html)).toEqual(['a', 'ab', 'abc', 'abcd', 'abcde']);
+    expect(html).toContain('<code class="language-js">plain');
+  });
+
   test('hides what it is told to, and shows no empty box', async () => {
     const { html } = await process(
       fence('echo A#', 'hide') +

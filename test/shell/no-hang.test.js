@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
 import { listWithPs } from '../../packages/shell/dist/terminate/processes.js';
@@ -90,6 +90,15 @@ test.each(['yes', 'yes &\nsleep 100'])('%j fails at the output limit', async (so
   expect((await render(fence(source, 'exit=any'))).blocks[0].message).toContain('10 MiB');
 });
 
+test("a job can fill its shell's pipe while another shell has the turn", async () => {
+  const { outputs } = await render(
+    fence('mkfifo go done\n{ read <go; seq 100000; echo >done; } &') +
+      fence('echo >go; read <done', 'session=other timeout=20s') +
+      fence('wait'),
+  );
+  expect(outputs[2]).toMatch(/\n100000\n$/);
+});
+
 test('output through tee lands in the right blocks, and a late filter loses nothing', async () => {
   const teed = await render(
     fence('exec > >(tee log) 2>&1\nsleep 100 &\necho one') + fence('seq 3') + fence('echo last'),
@@ -108,6 +117,15 @@ describe('nothing is left', () => {
     expect(project.runs()).toEqual([expect.stringMatching(/\/home\/user$/)]);
     expect(pids.filter(isAlive)).toEqual([]);
     expect(existsSync(project.runs()[0])).toBe(false);
+  });
+
+  test.each([1, 200])('of a folder with %i files, and what it links to stays', async (count) => {
+    const project = createProject({ 'kept/file': '' });
+    const source = `mkdir -p a/b; touch a/b/{1..${count}} $'\\xff' || :; ln -s "$PROJECT_ROOT/kept" a/link; echo $HOME > ${project.outside}/runs.log`;
+    await render(fence(source), { project });
+    expect(project.runs()).toEqual([expect.stringMatching(/\/home\/user$/)]);
+    expect(existsSync(project.runs()[0].replace(/\/home\/user$/, ''))).toBe(false);
+    expect(readdirSync(project.path('kept'))).toEqual(['file']);
   });
 });
 

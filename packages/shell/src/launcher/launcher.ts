@@ -6,10 +6,11 @@ import { createFolder, listScopeFolders } from './folder.js';
 import type { Answer, Launch, Task } from './messages.js';
 
 const FIFO_BATCH = 48;
-// After each fork, every page of memory that the launcher writes to has to be copied. A compiler and helper threads
-// write to many. Yarn's resolver needs WebAssembly, which `--jitless` takes away.
-const STAY_SMALL =
-  process.versions.bun || process.versions.pnp ? [] : ['--jitless', '--single-threaded', '--v8-pool-size=1'];
+// After each fork, every page of memory that the launcher writes to has to be copied. A compiler, a large heap and
+// helper threads write to many. Yarn's resolver needs WebAssembly, which `--jitless` takes away.
+const STAY_SMALL = process.versions.bun
+  ? []
+  : ['--max-semi-space-size=1', '--v8-pool-size=1', ...(process.versions.pnp ? [] : ['--jitless'])];
 
 let current: Launcher | undefined;
 
