@@ -119,14 +119,17 @@ describe('nothing is left', () => {
     expect(existsSync(project.runs()[0])).toBe(false);
   });
 
-  test.each([1, 200])('of a folder with %i files, and what it links to stays', async (count) => {
-    const project = createProject({ 'kept/file': '' });
-    const source = `mkdir -p a/b; touch a/b/{1..${count}} $'\\xff' || :; ln -s "$PROJECT_ROOT/kept" a/link; echo $HOME > ${project.outside}/runs.log`;
-    await render(fence(source), { project });
-    expect(project.runs()).toEqual([expect.stringMatching(/\/home\/user$/)]);
-    expect(existsSync(project.runs()[0].replace(/\/home\/user$/, ''))).toBe(false);
-    expect(readdirSync(project.path('kept'))).toEqual(['file']);
-  });
+  test.each([':', 'touch a/file', 'mkdir a/b/{1..200}', "mkdir $'\\xff' || :"])(
+    'after %j, but for what a link points to',
+    async (command) => {
+      const project = createProject({ 'kept/file': '' });
+      const source = `mkdir -p a/b; ${command}; ln -s "$PROJECT_ROOT/kept" a/link; echo $HOME > ${project.outside}/runs.log`;
+      await render(fence(source), { project });
+      expect(project.runs()).toEqual([expect.stringMatching(/\/home\/user$/)]);
+      expect(existsSync(project.runs()[0].replace(/\/home\/user$/, ''))).toBe(false);
+      expect(readdirSync(project.path('kept'))).toEqual(['file']);
+    },
+  );
 });
 
 test.skipIf(!existsSync('/bin/ps'))('where there is no /proc, ps gives the same facts', async () => {

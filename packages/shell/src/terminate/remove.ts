@@ -16,11 +16,14 @@ export async function removeFolder(folder: string): Promise<void> {
   }
 }
 
-/** Handing a file to another thread costs more than removing it, and most pages leave few. Returns whether all went. */
+/**
+ * Handing an empty folder or a pipe to another thread costs more than removing it, and many pages leave no more.
+ * A file may keep us waiting for the disk, so this stops at the first. Returns whether all went.
+ */
 function removeSome(folder: string, budget: { left: number }): boolean {
   for (const entry of readdirSync(folder, { withFileTypes: true })) {
     const path = join(folder, entry.name);
-    if (budget.left-- <= 0) return false;
+    if (entry.isFile() || budget.left-- <= 0) return false;
     if (!entry.isDirectory()) unlinkSync(path);
     else if (!removeSome(path, budget)) return false;
   }
