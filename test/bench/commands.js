@@ -50,7 +50,8 @@ export async function commands() {
       .join(''),
     'page.md': blocks('exec="true"'),
   });
-  const python = (...args) => execaSync(PYTHON, args, { cwd: root });
+  // With a socket on stdin, bash would take itself for a remote shell and read ~/.bashrc.
+  const python = (...args) => execaSync(PYTHON, args, { cwd: root, stdin: 'ignore' });
   const has = (module) => execaSync(PYTHON, ['-c', `import ${module}`], { reject: false }).exitCode === 0;
   const pipeline = unified()
     .use(remarkParse)
@@ -61,7 +62,6 @@ export async function commands() {
 
   const result = await race({
     spawned() {
-      // With a socket on stdin, bash would take itself for a remote shell and read ~/.bashrc.
       for (const line of lines.slice(0, COUNT / SAMPLE))
         spawnSync('bash', ['-c', line], { env, stdio: ['ignore', 'pipe', 'ignore'] });
     },
