@@ -137,6 +137,13 @@ test('replace takes text and regexes, across colours and reads', async () => {
   expect(outputs).toEqual(['took <123>\nabc $& YEAR\n']);
 });
 
+test('a rule that cuts characters in two leaves long output whole', async () => {
+  const { outputs } = await render(fence("printf 'a😀%.0s' {1..3000}"), {
+    replace: [{ pattern: /./, with: '$&' }],
+  });
+  expect(outputs).toEqual(['a😀'.repeat(3000)]);
+});
+
 describe('secrets', () => {
   const SECRET = 's3cr3t-v4lue';
 

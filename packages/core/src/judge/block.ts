@@ -7,7 +7,7 @@ import { Patience } from '../text/patience.js';
 import { noteDroppedInput, noteLostState } from './dropped.js';
 import { findHiddenFailures } from './hidden-failures.js';
 import { spansOf } from './spans.js';
-import { findWrongCodes, statedCodes } from './written.js';
+import { findWrongCodes, lastToEnd, statedCodes } from './written.js';
 
 export interface Verdict {
   failure?: Stop & { /** The line of the command at fault, where there is one. */ culprit?: number };
@@ -19,7 +19,7 @@ export function judgeBlock(plan: Plan, index: number, run: BlockRun): Verdict {
   const block = plan.blocks[index] as Block;
   const stated = statedCodes(block, run);
   const [wrong] = run.stop ? [] : findWrongCodes(block, run, stated);
-  const last = run.commands.findLastIndex(({ exitCode }) => exitCode !== null);
+  const last = lastToEnd(run);
   const failure =
     run.stop ?? wrong ?? checkExit(block, run, stated.has(last)) ?? run.refusal ?? checkOutput(block, run);
   if (wrong) stated.set(wrong.command, run.commands[wrong.command]?.exitCode ?? 0);

@@ -79,17 +79,21 @@ export class Display {
 
 /** Joins its pieces as it goes, so that millions of them are not kept. */
 class Text {
-  #joined = '';
+  /** As bytes, because strings that pile up make V8 enlarge its heap. */
+  readonly #joined: Buffer[] = [];
   #pieces: string[] = [];
 
   push(piece: string): void {
     if (this.#pieces.push(piece) < PIECES_PER_JOIN) return;
-    this.#joined = String(this);
-    this.#pieces = [];
+    const text = this.#pieces.join('');
+    // A rule can cut a character in two, and half of one has no bytes.
+    const end = text.length - Number(/[\ud800-\udbff]/.test(text.slice(-1)));
+    this.#joined.push(Buffer.from(text.slice(0, end)));
+    this.#pieces = [text.slice(end)];
   }
 
   toString(): string {
-    return this.#joined + this.#pieces.join('');
+    return this.#joined.join('') + this.#pieces.join('');
   }
 }
 
