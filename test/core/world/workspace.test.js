@@ -138,10 +138,10 @@ test('replace takes text and regexes, across colours and reads', async () => {
 });
 
 test('a rule that cuts characters in two leaves long output whole', async () => {
-  const { outputs } = await render(fence("printf 'a😀%.0s' {1..3000}"), {
+  const { outputs } = await render(fence("printf a; printf '😀%.0s' {1..3000}"), {
     replace: [{ pattern: /./, with: '$&' }],
   });
-  expect(outputs).toEqual(['a😀'.repeat(3000)]);
+  expect(outputs).toEqual([`a${'😀'.repeat(3000)}`]);
 });
 
 describe('secrets', () => {
