@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import axe from 'axe-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createQuickAndSlowSite, createSite, KINDS } from '../helpers/astro.js';
@@ -39,8 +38,6 @@ test.each(['satteri', 'unified'])(
 
       site.write({ [file]: source(url, `; ${site.tally(url)}; sleep 600`) });
       await eventually(site.runs).toContain(url);
-      // Vite's watcher drops a change that comes within 50 ms of the last, and a run can start sooner than that.
-      await sleep(200);
       site.write({ [file]: fence('echo saved') });
       await shows(page, 'saved');
       await page.close();
