@@ -3,7 +3,7 @@ import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
 import { listWithPs } from '../../packages/shell/dist/terminate/processes.js';
 import { BASH } from '../helpers/machine.js';
-import { createProject, fence, isAlive } from '../helpers/project.js';
+import { createProject, eventually, fence, isAlive } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
 import { STRAGGLERS } from '../helpers/stragglers.js';
 
@@ -134,7 +134,10 @@ describe('nothing is left', () => {
 
 test.skipIf(!existsSync('/bin/ps'))('where there is no /proc, ps gives the same facts', async () => {
   const child = execa('sleep', ['600'], { detached: true, env: { MARK: '/some/folder/' }, reject: false });
-  const info = listWithPs().find(({ pid }) => pid === child.pid);
+  const look = () => listWithPs().find(({ pid }) => pid === child.pid);
+  // In the middle of its exec, a process has no command line to show yet.
+  await eventually(() => look()?.environment()).toContain('sleep 600');
+  const info = look();
   child.kill();
   await child;
   expect(info).toMatchObject({ parent: process.pid, session: child.pid });
