@@ -43,7 +43,6 @@ export async function commands() {
 
   const root = writeFiles('commands', {
     'page.t': lines.map((line, index) => `  $ ${line}\n  ${index}\n`).join(''),
-
     'each.sh': lines
       .slice(0, COUNT / SAMPLE)
       .map((line) => `bash -c '${line}'\n`)

@@ -104,7 +104,7 @@ function noteEarlyExit(block: Block, run: BlockRun): Note[] {
 /** The first line of `command`, which by default is the last that started. */
 function findCulprit(block: Block, run: BlockRun, rule: string, command?: number): number | undefined {
   if (!['exit-code', 'timeout', 'output-limit'].includes(rule) || block.settings.background) return undefined;
-  const finished = run.commands.findLastIndex((command) => command.exitCode !== null);
+  const finished = lastToEnd(run);
   const start = spansOf(run)[command ?? (rule === 'exit-code' ? finished : finished + 1)]?.from;
   if (start === undefined) return undefined;
   const comments = block.script

@@ -18,14 +18,12 @@ export class Reader {
   readonly #stream: Socket | undefined;
   #timer: NodeJS.Timeout | undefined;
   #alarm: NodeJS.Timeout | undefined;
-  readonly #isTerminal: boolean;
   readonly #onData: (bytes: Buffer) => void;
 
   /** @param onData Must use or copy the bytes before it returns. */
   constructor(fd: number, onData: (bytes: Buffer) => void, wake: Wake) {
     this.#fd = fd;
     this.#onData = onData;
-    this.#isTerminal = wake === 'terminal';
     // Bun's sockets cannot take over a descriptor.
     if (wake === 'timer' || process.versions.bun) {
       this.#timer = setInterval(() => this.drain(), POLL_MS);
@@ -52,7 +50,7 @@ export class Reader {
   /** Do not wake up for what comes in the next moment. A pipe has room for that, and waking costs both ends. */
   doze(): void {
     const stream = this.#stream;
-    if (!stream || stream.destroyed || this.#isTerminal) return;
+    if (!stream || stream.destroyed || stream instanceof ReadStream) return;
     stream.pause();
     this.#alarm = this.#alarm?.refresh() ?? setTimeout(() => stream.resume(), DOZE_MS);
   }

@@ -1,5 +1,4 @@
 import { constants, mkdirSync, openSync } from 'node:fs';
-
 import { join } from 'node:path';
 import { Output } from '../io/output.js';
 import { Reader } from '../io/reader.js';
