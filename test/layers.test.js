@@ -6,7 +6,10 @@ import { REPOSITORY } from './helpers/packages.js';
 
 const MAY_USE = {
   shell: [],
-  core: ['#shell'],
+  page: ['#shell'],
+  run: ['#page', '#shell'],
+  cache: ['#page', '#run/lookup'],
+  core: ['#cache', '#page', '#run', '#run/lookup', '#shell'],
   markdown: ['#core'],
   astro: ['#core', '#markdown'],
   cli: ['#core', '#markdown'],
@@ -37,12 +40,13 @@ test.each(Object.entries(MAY_USE))('%s uses only %j, through their indexes', (na
   expect([...new Set(outside.map(([, to]) => to))].sort()).toEqual(allowed);
 });
 
-test.each(['shell', 'core', 'astro'])('the folders of %s point one way', (name) => {
+test.each(['shell', 'page', 'run', 'cache', 'core', 'astro'])('the folders of %s point one way', (name) => {
   expect(loopsIn(importsOf(name))).toEqual([]);
 });
 
-test('judging needs nothing from running or the cache', () => {
-  const used = importsOf('core').flatMap(([from, to]) => (from === 'judge' ? to : []));
-  expect(used).toContain('result');
-  expect(used.filter((part) => ['run', 'cache', 'world', 'fingerprint'].includes(part))).toEqual([]);
+test('`page` starts nothing', () => {
+  const cwd = `${REPOSITORY}/packages/page/src`;
+  const sources = globSync('**/*.ts', { cwd }).map((file) => readFileSync(`${cwd}/${file}`, 'utf8'));
+  expect(sources.join('\n')).toMatch(/from '#shell'/);
+  expect(sources.join('\n')).not.toMatch(/'execa'|'node:child_process'|\b(?:Scope|Shell)\b.*from '#shell'/);
 });

@@ -2,7 +2,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { describe, expect, test } from 'vitest';
-import { blockSchema, pageSchema, siteSchema } from '../packages/core/dist/options/schema.js';
+import { blockSchema, pageSchema, siteSchema } from '../packages/page/dist/options/schema.js';
 import { cli } from './helpers/astro.js';
 import { REPOSITORY } from './helpers/packages.js';
 import { createProject } from './helpers/project.js';

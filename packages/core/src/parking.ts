@@ -1,9 +1,8 @@
-import type { Cache } from './cache/cache.js';
-import { blockIdentity, settingsKey } from './cache/key.js';
-import { digest } from './files.js';
-import type { PageRun } from './page-run.js';
-import { blocksUpTo, type Plan } from './plan/types.js';
-import type { Project } from './project.js';
+import type { Cache } from '#cache';
+import { blockIdentity, settingsKey } from '#cache';
+import type { Project } from '#page';
+import { blocksUpTo, digest, type Plan } from '#page';
+import type { PageRun } from '#run';
 
 const MOST_PARKED = 3;
 

@@ -1,17 +1,27 @@
 import pLimit, { type LimitFunction } from 'p-limit';
+import { Cache, cacheKey } from '#cache';
+import {
+  blocksUpTo,
+  digest,
+  type Execution,
+  type HostSettings,
+  judgePage,
+  type Listener,
+  NOT_RUN,
+  OptionsError,
+  type Outcome,
+  type Page,
+  type Plan,
+  type Project,
+  planPage,
+  resolveProject,
+  stoppedRun,
+  validateSiteOptions,
+} from '#page';
+import type { PageRun } from '#run';
 import { Scope } from '#shell';
-import { Cache } from './cache/cache.js';
-import { cacheKey } from './cache/key.js';
-import { digest } from './files.js';
-import { judgePage, type Outcome } from './judge/page.js';
-import { OptionsError, validateSiteOptions } from './options/validate.js';
-import type { PageRun } from './page-run.js';
 import { Parking } from './parking.js';
-import { planPage } from './plan/plan.js';
-import { blocksUpTo, type Page, type Plan } from './plan/types.js';
-import { type HostSettings, type Project, resolveProject } from './project.js';
 import { excuseLacking, findLacking } from './requires/requires.js';
-import { type Execution, type Listener, NOT_RUN, stoppedRun } from './result/types.js';
 import { Library, type PageSource } from './series/library.js';
 import { shareOf, waitFor } from './series/share.js';
 import { type Miss, Tours } from './series/tours.js';
@@ -172,7 +182,7 @@ export class Runner {
   /** Run a series up to its `last` page, and store the results of those that are `covered`. */
   async #run(last: Plan, covered: Miss[], signal: AbortSignal | undefined): Promise<PageRun> {
     // A build that finds everything cached never loads this.
-    const { PageRun } = await import('./page-run.js');
+    const { PageRun } = await import('#run');
     const work = async (): Promise<PageRun> => {
       for (const { plan, lookup } of signal?.aborted ? [] : covered)
         this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });

@@ -1,10 +1,7 @@
 import { delimiter, resolve } from 'node:path';
-import { lineOfOption } from '../plan/plan.js';
-import type { Plan } from '../plan/types.js';
-import type { Project } from '../project.js';
-import { type BlockRun, type Execution, NOT_RUN } from '../result/types.js';
-import { searchPath } from '../world/environment.js';
-import { findOnPath, isProgram } from '../world/programs.js';
+import type { Plan, Project } from '#page';
+import { type BlockRun, type Execution, lineOfOption, NOT_RUN } from '#page';
+import { findOnPath, isProgram, searchPath } from '#run/lookup';
 
 /** The programs in `requires` that the page would not find. */
 export function findLacking({ settings }: Plan, project: Project): string[] {

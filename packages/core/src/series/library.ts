@@ -1,10 +1,17 @@
 import { dirname, resolve } from 'node:path';
-import { digest, MARKDOWN_FILE, readText, statOf } from '../files.js';
-import { lineOfOption } from '../plan/plan.js';
-import { FORK_WITH_CWD } from '../plan/relations.js';
-import type { Page, PageSettings, Plan } from '../plan/types.js';
-import { isInside, type Project, projectPath, realPath } from '../project.js';
-import type { Stop } from '../result/types.js';
+import type { Page, PageSettings, Plan, Stop } from '#page';
+import {
+  digest,
+  FORK_WITH_CWD,
+  isInside,
+  lineOfOption,
+  MARKDOWN_FILE,
+  type Project,
+  projectPath,
+  readText,
+  realPath,
+  statOf,
+} from '#page';
 
 // What a series takes from its first page.
 const WORLD = [

@@ -1,7 +1,5 @@
-import { judgeBlock } from '../judge/block.js';
-import { lineOfOption } from '../plan/plan.js';
-import type { Plan } from '../plan/types.js';
-import { type BlockRun, type Execution, NOT_RUN } from '../result/types.js';
+import type { Plan } from '#page';
+import { type BlockRun, type Execution, judgeBlock, lineOfOption, NOT_RUN } from '#page';
 
 /** A page's share of a run that went through it, or was meant to. */
 export function shareOf(plan: Plan, runs: BlockRun[], durations: number[]): Execution {

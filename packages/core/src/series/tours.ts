@@ -1,9 +1,7 @@
-import type { Cache, Lookup } from '../cache/cache.js';
-import { cacheKey } from '../cache/key.js';
-import type { Plan } from '../plan/types.js';
-import type { Project } from '../project.js';
+import type { Cache, Lookup } from '#cache';
+import { cacheKey } from '#cache';
+import type { BlockRun, Execution, Plan, Project } from '#page';
 import { findLacking } from '../requires/requires.js';
-import type { BlockRun, Execution } from '../result/types.js';
 import type { Library } from './library.js';
 import { shareOf } from './share.js';
 

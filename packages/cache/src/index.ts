@@ -1,0 +1,2 @@
+export * from './entries/cache.js';
+export * from './entries/key.js';

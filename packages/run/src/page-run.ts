@@ -1,0 +1,110 @@
+import type { BlockRun, Listener, Project } from '#page';
+import { type Block, blocksUpTo, judgeBlock, type Plan } from '#page';
+import { Scope } from '#shell';
+import { CANCELLED } from './blocks/guard.js';
+import { findHints } from './blocks/hints.js';
+import { Stage } from './blocks/stage.js';
+import { runPlainly, type Step, Supervisor } from './blocks/step.js';
+import { editing } from './edit/edit.js';
+import { Forks } from './fork/forks.js';
+import { retrying } from './retry/retry.js';
+import { tearDown } from './teardown/teardown.js';
+import { typing } from './typing/typing.js';
+import { createWorkspace } from './world/workspace.js';
+
+/**
+ * One clean run of a page, with the series before it. Blocks are counted from the start of that series.
+ * It can stop between blocks and go on later, with a plan that starts the same.
+ */
+export class PageRun {
+  readonly runs: BlockRun[] = [];
+  readonly durations: number[] = [];
+  readonly #project: Project;
+  readonly #supervisor: Supervisor;
+  readonly #forks: Forks;
+  readonly #runBlock: (step: Step) => Promise<BlockRun>;
+  #pages: string[] = [];
+  #scope: Scope | undefined;
+  #stage: Stage | undefined;
+
+  constructor(project: Project, listener: Listener) {
+    this.#project = project;
+    this.#supervisor = new Supervisor(listener, (index) => this.#pages[index] ?? '');
+    this.#forks = new Forks(this.#supervisor, this.runs);
+    // Outermost first.
+    this.#runBlock = [this.#forks.layer, retrying, editing, typing].reduceRight<
+      (step: Step) => Promise<BlockRun>
+    >(
+      (next, layer) => (step) => layer(step, next),
+      (step) => step.stage.run(step),
+    );
+  }
+
+  /** Run the blocks before index `until` that have not run yet. Returns whether all of them passed. */
+  async advance(page: Plan, until: number, signal?: AbortSignal): Promise<boolean> {
+    const plan = { ...page, blocks: blocksUpTo(page) };
+    this.#pages = [...(page.earlier ?? []), page].flatMap(({ name, blocks }) => blocks.map(() => name));
+    for (let index = 0; index < until; index++) {
+      if (index === this.runs.length) {
+        const started = performance.now();
+        const run = await this.#start(plan, index, signal).catch((error) => this.#supervisor.toRun(error));
+        this.runs[index] = run;
+        this.durations.push(performance.now() - started);
+      }
+      const run = this.runs[index] as BlockRun;
+      if (!judgeBlock(plan, index, run).failure) continue;
+      this.runs.length = index + 1;
+      if (this.#stage && !signal?.aborted) {
+        const found = await findHints(plan.blocks[index] as Block, run, this.#project, this.#stage.workspace);
+        this.runs[index] = { ...run, ...found, hints: [...(run.hints ?? []), ...(found.hints ?? [])] };
+      }
+      return false;
+    }
+    return true;
+  }
+
+  /** Run the rest of the page, its teardown and its EXIT traps. */
+  async finish(page: Plan, signal?: AbortSignal): Promise<void> {
+    const plan = { ...page, blocks: blocksUpTo(page) };
+    const passed = await this.advance(page, plan.blocks.length, signal);
+    const { runs } = this;
+    const stage = this.#stage;
+    if (!stage) return;
+    // Before the teardown and the traps, which may stop these jobs on purpose.
+    await stage.checkBackgrounds(runs);
+    const hints = await stage.stopStuck(signal);
+    const last = runs.length - 1;
+    const failed = await tearDown(plan, last, stage, this.#supervisor);
+    // After a failure the traps still clean up, but must not change what is reported.
+    await stage.endShells(plan, passed ? runs : [...runs], signal);
+    const run = runs[last] as BlockRun;
+    if (passed && failed) runs[last] = { ...run, ...failed };
+    if (!passed)
+      runs[last] = {
+        ...run,
+        hints: [...(run.hints ?? []), ...hints, ...(failed ? [failed.stop.message] : [])],
+      };
+  }
+
+  /** Whether nothing is running but the shells themselves. */
+  isIdle(): boolean {
+    return this.#forks.isIdle && (this.#stage?.isIdle() ?? true);
+  }
+
+  async close(): Promise<void> {
+    await this.#forks.close();
+    await this.#scope?.close();
+  }
+
+  async #start(plan: Plan, index: number, signal: AbortSignal | undefined): Promise<BlockRun> {
+    const block = plan.blocks[index] as Block;
+    if (signal?.aborted) return { commands: [], exitCode: null, stop: CANCELLED };
+    if (!this.#stage) {
+      this.#scope ??= new Scope();
+      const workspace = createWorkspace(this.#scope, this.#project, plan);
+      this.#supervisor.display = workspace.display;
+      this.#stage = new Stage(workspace, this.#project, this.#supervisor);
+    }
+    return this.#runBlock({ plan, index, block, signal, stage: this.#stage, drive: runPlainly });
+  }
+}

@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Block, Patience, Pattern, Typing } from '#page';
+import { Display, matchesOutput, measurePrompt } from '#page';
+import { type Keyboard, type Scope, settle } from '#shell';
+import { END_OF_FILE, ENTER, toKeystrokes } from './keys.js';
+
+const POLL_MS = 4;
+const LONGEST_SETTLE_MS = 2000;
+const KEPT_LENGTH = 16 * 1024;
+// Inside an open statement, a first end-of-file only closes that.
+const MOST_ENDS = 3;
+
+type Answer = NonNullable<Block['settings']['answer']>[number];
+
+/** Watches a terminal as a person would, and types when it is asked to. */
+export class Typist {
+  /** Those whose question has not come yet. */
+  readonly answers: Answer[];
+  /** For each program that was to be typed into, the lines that are left. */
+  readonly sessions: Map<number, Typing>;
+  readonly #keyboard: Keyboard;
+  readonly #scope: Scope;
+  readonly #patience: Patience;
+  // Wide enough that no question is cut.
+  readonly #screen = new Display([], 2000);
+  #current: (Typing & { ends: number; awaitsEcho: boolean }) | undefined;
+  /** Raw output since the last Enter. */
+  #fresh = '';
+  #hasNews = false;
+  #commands = 0;
+  #isDone = false;
+
+  constructor({ settings, typing = [] }: Block, keyboard: Keyboard, scope: Scope, patience: Patience) {
+    this.answers = [...(settings.answer ?? [])];
+    this.sessions = new Map(typing.map(([line, own]) => [line, { ...own, lines: [...own.lines] }]));
+    this.#keyboard = keyboard;
+    this.#scope = scope;
+    this.#patience = patience;
+  }
+
+  readonly onOutput = (raw: string): void => {
+    this.#fresh = (this.#fresh + raw).slice(-KEPT_LENGTH);
+    this.#hasNews = true;
+    // A line editor asks where the cursor is, and waits to be told.
+    if (raw.includes('\x1b[6n')) void this.#keyboard.type('\x1b[1;1R').catch(() => {});
+  };
+
+  readonly onCommand = (from: number, to: number): void => {
+    const typing = [...this.sessions].find(([line]) => line >= from && line < to)?.[1];
+    this.#current = typing && { ...typing, ends: 0, awaitsEcho: false };
+    this.#commands++;
+    this.#fresh = '';
+  };
+
+  /** Goes on until `stop`. */
+  async work(): Promise<void> {
+    while (!this.#isDone) {
+      await sleep(POLL_MS);
+      if (!this.#hasNews) continue;
+      this.#hasNews = false;
+      const command = this.#commands;
+      if (!this.#choose()) continue;
+      // Keys that come before the program reads them would be echoed twice, or a password once.
+      await this.#settle();
+      const choice = command === this.#commands ? this.#choose() : undefined;
+      if (choice) await this.#type(choice());
+    }
+  }
+
+  stop(): void {
+    this.#isDone = true;
+  }
+
+  /** If the screen asks for something: a function that takes the keys for it. */
+  #choose(): (() => string[]) | undefined {
+    const text = this.#screen.plain(this.#fresh);
+    const [answer] = this.answers;
+    // Spaces at the end of a redrawn line do not show.
+    if (answer && [text, `${text} `].some((shown) => matchesOutput(shown, answer.question, this.#patience)))
+      return () => toKeystrokes(this.answers.shift()?.keys ?? '');
+    const repl = this.#current;
+    if (!repl || repl.ends === MOST_ENDS || (repl.awaitsEcho && !text.includes('\n'))) return undefined;
+    if (!isPrompt(text.slice(text.lastIndexOf('\n') + 1), repl.prompts, this.#patience)) return undefined;
+    return () => {
+      const line = repl.lines.shift();
+      repl.awaitsEcho = true;
+      if (line === undefined) repl.ends++;
+      // In one piece, as if pasted, so that no suggestion is taken along with the Enter.
+      return [line === undefined ? END_OF_FILE : line + ENTER];
+    };
+  }
+
+  async #type(keystrokes: string[]): Promise<void> {
+    for (const [index, keys] of keystrokes.entries()) {
+      if (index > 0) await this.#settle();
+      if (this.#isDone) return;
+      this.#fresh = '';
+      await this.#keyboard.type(keys);
+    }
+  }
+
+  async #settle(): Promise<void> {
+    await settle(this.#scope, LONGEST_SETTLE_MS);
+    this.#keyboard.screen.drain();
+  }
+}
+
+/** Whether the line is one of `prompts`, with nothing typed behind it. */
+export function isPrompt(line: string, prompts: Pattern[], patience: Patience): boolean {
+  const shown = line.trimEnd();
+  return (
+    shown !== '' && prompts.some((prompt) => (measurePrompt(shown, prompt, patience) ?? 0) >= shown.length)
+  );
+}

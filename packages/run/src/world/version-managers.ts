@@ -1,0 +1,165 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { homedir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { ancestorsOf, readNames, readText } from '#page';
+import { isProgram } from './programs.js';
+
+/** Each manager looks under HOME unless its variable is set, and a page's HOME is empty. */
+const HOMES: Record<string, string> = {
+  RUSTUP_HOME: '.rustup',
+  PYENV_ROOT: '.pyenv',
+  RBENV_ROOT: '.rbenv',
+  ASDF_DATA_DIR: '.asdf',
+  MISE_DATA_DIR: '.local/share/mise',
+  MISE_CONFIG_DIR: '.config/mise',
+  MISE_STATE_DIR: '.local/state/mise',
+  VOLTA_HOME: '.volta',
+  NVM_DIR: '.nvm',
+};
+const SELECTS_VERSION = /^(?:RUSTUP_TOOLCHAIN|(?:PYENV|RBENV|ASDF_\w+|MISE_\w+)_VERSION)$/;
+const OTHER_SETTINGS =
+  /^(?:ASDF_DIR|NVM_BIN|JAVA_HOME|GOROOT|VIRTUAL_ENV|COREPACK_(?:HOME|NPM_REGISTRY|INTEGRITY_KEYS))$/;
+// Within a folder, the first of these outranks the rest.
+const MISE_FILES = [
+  'mise.local.toml',
+  '.mise.local.toml',
+  'mise.toml',
+  '.mise.toml',
+  '.config/mise.toml',
+  '.config/mise/config.toml',
+];
+const RUST_FILES = ['rust-toolchain', 'rust-toolchain.toml'];
+const COMMAND_LINE_TOOLS = [
+  '/Library/Developer/CommandLineTools/usr/bin',
+  '/var/db/xcode_select_link/usr/bin',
+];
+
+/** Text by which a page may choose versions for itself, which a variable would outrank. */
+export const CHOOSES_VERSIONS = /\b(?:asdf|mise|clone)\b|\.tool-versions/;
+
+/**
+ * What a tool behind a version manager needs to start as it does in the author's terminal.
+ *
+ * @param pins The versions to set as variables, by manager. Those hold in any folder.
+ */
+export function versionManagerVariables(
+  root: string,
+  pins: (manager: 'asdf' | 'mise') => Map<string, string>,
+): Record<string, string> {
+  const variables: Record<string, string> = {
+    COREPACK_HOME: join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'node/corepack'),
+    COREPACK_ENABLE_DOWNLOAD_PROMPT: '0',
+  };
+  for (const [name, folder] of Object.entries(HOMES)) {
+    const path = process.env[name] ?? join(homedir(), folder);
+    if (existsSync(path)) variables[name] = path;
+  }
+  // A scratch folder is outside the project, where the files that pin a version are not found.
+  if (variables.PYENV_ROOT) variables.PYENV_DIR = root;
+  if (variables.RBENV_ROOT) variables.RBENV_DIR = root;
+  for (const manager of ['asdf', 'mise'] as const) {
+    const prefix = manager.toUpperCase();
+    for (const [tool, version] of variables[`${prefix}_DATA_DIR`] ? pins(manager) : []) {
+      if (/^[\w-]+$/.test(tool))
+        variables[`${prefix}_${tool.toUpperCase().replaceAll('-', '_')}_VERSION`] = version;
+    }
+  }
+  for (const name of Object.keys(process.env)) {
+    if (SELECTS_VERSION.test(name) || OTHER_SETTINGS.test(name)) variables[name] = process.env[name] ?? '';
+  }
+  return variables;
+}
+
+/** The version of each tool that the files in `folders` ask for. The first to name a tool wins. */
+export function readPins(folders: string[], manager: 'asdf' | 'mise'): Map<string, string> {
+  const pins = new Map<string, string>();
+  for (const folder of folders) {
+    const listed = [
+      ...(readText(join(folder, '.tool-versions')) ?? '').matchAll(/^([\w-]+)[ \t]+([^#\r\n]*[^#\s])/gm),
+    ];
+    const found = [
+      ...(manager === 'mise' ? MISE_FILES.flatMap((name) => readMiseTools(join(folder, name))) : []),
+      ...listed.map(([, tool = '', version = '']) => [tool, version] as const),
+    ];
+    for (const [written, version] of found) {
+      const tool = manager === 'mise' ? ({ nodejs: 'node', golang: 'go' }[written] ?? written) : written;
+      if (!pins.has(tool)) pins.set(tool, version);
+    }
+  }
+  return pins;
+}
+
+/** Put the project's pins in `folder`, above the scratch folder, where a page's own files outrank them. */
+export function copyPins(root: string, folder: string, variables: Record<string, string>): void {
+  const folders = [...ancestorsOf(root), homedir()];
+  if (variables.ASDF_DATA_DIR || variables.MISE_DATA_DIR) {
+    const pins = readPins(folders, variables.MISE_DATA_DIR && !variables.ASDF_DATA_DIR ? 'mise' : 'asdf');
+    writeFileSync(join(folder, '.tool-versions'), [...pins].map((pin) => `${pin.join(' ')}\n`).join(''));
+  }
+  const toolchain = variables.RUSTUP_HOME && findNearest(root, RUST_FILES);
+  if (toolchain) writeFileSync(join(folder, basename(toolchain)), readText(toolchain) ?? '');
+}
+
+/** For a shim, which stays the same when the program behind it changes: each program that it could start. */
+export function programsBehind(path: string): string[] | undefined {
+  const under = (folder: string, depth: number): string[] =>
+    depth === 0
+      ? [join(folder, 'bin')]
+      : readNames(folder)
+          .sort()
+          .flatMap((name) => under(join(folder, name), depth - 1));
+  const [folder, manager] = [dirname(path), join(path, '../..')];
+  const among = (folders: string[]): string[] =>
+    folders.map((bin) => join(bin, basename(path))).filter(isProgram);
+  const rustup = join(process.env.RUSTUP_HOME ?? join(homedir(), '.rustup'), 'toolchains');
+  if (folder.endsWith('/shims'))
+    return among([...under(join(manager, 'versions'), 1), ...under(join(manager, 'installs'), 2)]);
+  if (folder.endsWith('/.volta/bin'))
+    return among([2, 3].flatMap((depth) => under(join(manager, 'tools/image'), depth)));
+  // These two folders hold real programs as well.
+  const found = folder.endsWith('/.cargo/bin')
+    ? among(under(rustup, 1))
+    : folder === '/usr/bin'
+      ? among(COMMAND_LINE_TOOLS)
+      : [];
+  return found.length > 0 ? found : undefined;
+}
+
+/** The settings that decide which program a shim starts. */
+export function selectedVersions(root: string): unknown[] {
+  const folders = [...ancestorsOf(root), homedir()];
+  const variables = versionManagerVariables(root, (manager) => readPins(folders, manager));
+  const files = [
+    variables.PYENV_ROOT && join(variables.PYENV_ROOT, 'version'),
+    variables.RBENV_ROOT && join(variables.RBENV_ROOT, 'version'),
+    variables.RUSTUP_HOME && join(variables.RUSTUP_HOME, 'settings.toml'),
+    variables.MISE_CONFIG_DIR && join(variables.MISE_CONFIG_DIR, 'config.toml'),
+    variables.VOLTA_HOME && join(variables.VOLTA_HOME, 'tools/user/platform.json'),
+    ...[['.python-version'], ['.ruby-version'], RUST_FILES].map((names) => findNearest(root, names)),
+  ];
+  const chosen = Object.entries(variables).filter(([name]) => SELECTS_VERSION.test(name));
+  return [files.map((file) => file && readText(file)), chosen.sort()];
+}
+
+function findNearest(root: string, names: string[]): string | undefined {
+  return ancestorsOf(root)
+    .flatMap((folder) => names.map((name) => join(folder, name)))
+    .find((path) => existsSync(path));
+}
+
+function readMiseTools(path: string): (readonly [string, string])[] {
+  const text = readText(path);
+  if (!text) return [];
+  try {
+    const { parse } = createRequire(import.meta.url)('smol-toml') as typeof import('smol-toml');
+    const versionOf = (value: unknown): unknown => (value as { version?: string }).version ?? value;
+    return Object.entries(parse(text).tools ?? {}).map(([tool, value]) => [
+      tool,
+      [value].flat().map(versionOf).join(' '),
+    ]);
+  } catch {
+    // mise reports its own broken files, with their lines.
+    return [];
+  }
+}
