@@ -4,8 +4,9 @@ import { allows, isDefaultExit, showExitCode, showExpected } from '../result/exi
 import { forbidden, matchesOutput, showPattern, tooSlow } from '../result/patterns.js';
 import { type BlockRun, outputOf, type Stop } from '../result/types.js';
 import { Patience } from '../text/patience.js';
-import { noteDroppedInput, noteLostState } from './dropped.js';
+import { noteDroppedInput } from './dropped.js';
 import { findHiddenFailures } from './hidden-failures.js';
+import { noteLostState } from './lost-state.js';
 import { spansOf } from './spans.js';
 import { findWrongCodes, lastToEnd, statedCodes } from './written.js';
 

@@ -13,6 +13,8 @@ export interface Fence {
   column: number;
   /** Nothing but blank lines parts it from the fence before. */
   follows?: boolean;
+  /** It is an HTML comment that opens as a fence does. */
+  isComment?: boolean;
 }
 
 /** What a host hands over. Plain data. */
