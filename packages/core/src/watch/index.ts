@@ -1,0 +1,2 @@
+export { type LatestRun, SharedRuns } from './shared-runs.js';
+export { Watcher } from './watcher.js';
