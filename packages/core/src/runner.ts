@@ -20,11 +20,11 @@ import {
 } from '#page';
 import type { PageRun } from '#run';
 import { Scope } from '#shell';
-import { Parking } from './parking.js';
 import { excuseLacking, findLacking } from './requires/requires.js';
-import { Library, type PageSource } from './series/library.js';
+import { type PageSource, SeriesLinker } from './series/linker.js';
+import { type Miss, SeriesScheduler } from './series/scheduler.js';
 import { shareOf, waitFor } from './series/share.js';
-import { type Miss, Tours } from './series/tours.js';
+import { WaitingShells } from './waiting-shells.js';
 
 export interface RunnerSettings extends HostSettings, PageSource {
   /**
@@ -46,9 +46,9 @@ export class Runner {
   readonly #listener: Listener;
   readonly #adjust: (plan: Plan) => Plan;
   readonly #cache: Cache;
-  readonly #library: Library;
-  readonly #tours: Tours;
-  readonly #parking: Parking | undefined;
+  readonly #linker: SeriesLinker;
+  readonly #scheduler: SeriesScheduler;
+  readonly #waitingShells: WaitingShells | undefined;
   readonly #limit: LimitFunction;
   /** In a batch: settles when the lookups so far have. */
   #lookups: Promise<unknown> | undefined;
@@ -63,9 +63,15 @@ export class Runner {
     this.#listener = listener;
     this.#adjust = adjust;
     this.#cache = new Cache(project, isBatch, (message) => listener({ type: 'warning', message }));
-    this.#library = new Library(project, settings, (page) => adjust(this.plan(page)), isBatch);
-    this.#tours = new Tours(project, this.#library, this.#cache, (...tour) => this.#run(...tour), isBatch);
-    this.#parking = mode === 'editing' ? new Parking(project, this.#cache) : undefined;
+    this.#linker = new SeriesLinker(project, settings, (page) => adjust(this.plan(page)), isBatch);
+    this.#scheduler = new SeriesScheduler(
+      project,
+      this.#linker,
+      this.#cache,
+      (...series) => this.#run(...series),
+      isBatch,
+    );
+    this.#waitingShells = mode === 'editing' ? new WaitingShells(project, this.#cache) : undefined;
     this.#limit = pLimit(project.concurrency);
     if (isBatch) this.#lookups = Promise.resolve();
   }
@@ -93,23 +99,28 @@ export class Runner {
     if (!this.#hasExecuted && this.#cache.isCold) Scope.expect();
     this.#hasExecuted = true;
     try {
-      const plan = await this.#library.link(this.#adjust(page));
-      const settled =
-        'rule' in plan
-          ? { ...NOT_RUN, runs: [{ commands: [], exitCode: null, stop: plan }] }
-          : await this.#withoutRunning(plan);
-      if (settled || 'rule' in plan) {
+      const settle = async (execution: Execution): Promise<Execution> => {
         onDependencies?.((await this.dependencies(page)) ?? '');
-        return settled ?? NOT_RUN;
-      }
-      this.#parking?.observe(plan);
+        return execution;
+      };
+      const link = await this.#linker.link(this.#adjust(page));
+      if (link.type === 'broken')
+        return await settle({ ...NOT_RUN, runs: [{ commands: [], exitCode: null, stop: link.stop }] });
+      const { plan } = link;
+      const settled = await this.#withoutRunning(plan);
+      if (settled) return await settle(settled);
+      this.#waitingShells?.observe(plan);
       const lookup = await this.#inOrder(this.#cache.lookUp(plan));
       onDependencies?.(this.#describe(plan, lookup.before.content));
       const { warnings } = lookup.before.inputs;
       if (lookup.reason === undefined) return { ...NOT_RUN, warnings, runs: lookup.runs, cached: true };
       // An author should not wait for the pages after the one being edited.
       return {
-        ...(await this.#tours.execute({ plan, lookup }, !this.#parking?.isBeingEdited(plan), signal)),
+        ...(await this.#scheduler.execute(
+          { plan, lookup },
+          !this.#waitingShells?.isBeingEdited(plan),
+          signal,
+        )),
         warnings,
       };
     } catch (error) {
@@ -120,24 +131,27 @@ export class Runner {
   /** A digest of what the page depends on now, to compare with that of an earlier execution. */
   async dependencies(page: Plan): Promise<string | undefined> {
     if (this.project.cache === 'frozen') return undefined;
-    const plan = await this.#library.link(this.#adjust(page));
-    if ('rule' in plan) return digest(plan.message);
+    const link = await this.#linker.link(this.#adjust(page));
+    if (link.type === 'broken') return digest(link.stop.message);
+    const { plan } = link;
     const found = await this.#cache.fingerprint(plan).catch(() => undefined);
     return found && this.#describe(plan, found.content);
   }
 
   /** The name of the page that starts this one's series. */
   async firstOfSeries(page: Plan): Promise<string> {
-    const plan = await this.#library.link(page);
-    return ('rule' in plan ? undefined : plan.earlier?.[0]?.name) ?? page.name;
+    const link = await this.#linker.link(page);
+    return (link.type === 'linked' ? link.plan.earlier?.[0]?.name : undefined) ?? page.name;
   }
 
   /** Remove the cache entries that none of these pages uses. Returns how many went. */
   async prune(pages: Plan[]): Promise<number> {
-    const plans = await Promise.all(pages.map((page) => this.#library.link(page)));
-    const broken = plans.find((plan) => 'rule' in plan);
-    if (broken) throw new OptionsError(`Nothing was removed, because a series is broken. ${broken.message}`);
-    return this.#cache.store.prune(new Set(plans.map((plan) => cacheKey(plan as Plan, this.project))));
+    const links = await Promise.all(pages.map((page) => this.#linker.link(page)));
+    const keys = links.map((link) => {
+      if (link.type === 'linked') return cacheKey(link.plan, this.project);
+      throw new OptionsError(`Nothing was removed, because a series is broken. ${link.stop.message}`);
+    });
+    return this.#cache.store.prune(new Set(keys));
   }
 
   flush(): Promise<void> {
@@ -145,7 +159,7 @@ export class Runner {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.flush(), this.#parking?.close()]);
+    await Promise.all([this.flush(), this.#waitingShells?.close()]);
   }
 
   /** So that the pages of a batch start in the order in which they were asked for. */
@@ -186,14 +200,15 @@ export class Runner {
     const work = async (): Promise<PageRun> => {
       for (const { plan, lookup } of signal?.aborted ? [] : covered)
         this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });
-      const run = (await this.#parking?.take(last, signal)) ?? new PageRun(this.project, this.#listener);
+      const run =
+        (await this.#waitingShells?.take(last, signal)) ?? new PageRun(this.project, this.#listener);
       try {
         await run.finish(last, signal);
       } finally {
         await run.close();
       }
       if (!signal?.aborted)
-        this.#parking?.prepare(last, run.runs.length - 1, () => new PageRun(this.project, () => {}));
+        this.#waitingShells?.prepare(last, run.runs.length - 1, () => new PageRun(this.project, () => {}));
       return run;
     };
     const { serial, cwd } = last.settings;

@@ -4,11 +4,11 @@ import type { Project } from '#page';
 import { blocksUpTo, digest, type Plan } from '#page';
 import type { PageRun } from '#run';
 
-const MOST_PARKED = 3;
+const MOST_WAITING = 3;
 
-interface Parked {
+interface WaitingShell {
   /** The page's options, and what these blocks depend on, from just before they ran. */
-  world: Promise<string | undefined>;
+  inputs: Promise<string | undefined>;
   /** The blocks that it runs. */
   prefix: string[];
   run: PageRun;
@@ -21,12 +21,12 @@ interface Parked {
  * After an edit, runs the blocks before the edited one in a fresh shell and keeps that shell waiting.
  * The next edit goes on from there, so what is shown is still one clean run of the page.
  */
-export class Parking {
+export class WaitingShells {
   readonly #project: Project;
   readonly #cache: Cache;
   readonly #history = new Map<string, { blocks: string[]; edited: number; isOwnEdit: boolean }>();
   /** Oldest first. */
-  readonly #parked = new Map<string, Parked>();
+  readonly #waiting = new Map<string, WaitingShell>();
 
   constructor(project: Project, cache: Cache) {
     this.#project = project;
@@ -51,24 +51,24 @@ export class Parking {
     return this.#history.get(plan.name)?.isOwnEdit === true;
   }
 
-  /** The page's parked run, if it is a true start of this plan. Any other is stopped. */
+  /** The page's waiting run, if it is a true start of this plan. Any other is stopped. */
   async take(plan: Plan, signal: AbortSignal | undefined): Promise<PageRun | undefined> {
-    const parked = this.#parked.get(plan.name);
-    if (!parked) return undefined;
-    this.#parked.delete(plan.name);
+    const waiting = this.#waiting.get(plan.name);
+    if (!waiting) return undefined;
+    this.#waiting.delete(plan.name);
     const blocks = identify(plan);
-    const world = await this.#describeWorld(plan, parked.prefix.length);
+    const inputs = await this.#describeInputs(plan, waiting.prefix.length);
     const fits =
-      world !== undefined &&
-      world === (await parked.world) &&
-      parked.prefix.every((block, index) => block === blocks[index]);
-    const cancel = (): void => parked.controller.abort();
+      inputs !== undefined &&
+      inputs === (await waiting.inputs) &&
+      waiting.prefix.every((block, index) => block === blocks[index]);
+    const cancel = (): void => waiting.controller.abort();
     if (!fits || signal?.aborted) cancel();
     signal?.addEventListener('abort', cancel);
-    const usable = (await parked.ready) && fits;
+    const usable = (await waiting.ready) && fits;
     signal?.removeEventListener('abort', cancel);
-    if (usable) return parked.run;
-    await parked.run.close();
+    if (usable) return waiting.run;
+    await waiting.run.close();
     return undefined;
   }
 
@@ -93,35 +93,35 @@ export class Parking {
     )
       return;
 
-    for (const name of [plan.name, ...[...this.#parked.keys()].slice(0, 1 - MOST_PARKED)])
+    for (const name of [plan.name, ...[...this.#waiting.keys()].slice(0, 1 - MOST_WAITING)])
       void this.#discard(name);
     const run = createRun();
     const controller = new AbortController();
-    const world = this.#describeWorld(plan, edited);
-    const ready = world.then(async () => {
+    const inputs = this.#describeInputs(plan, edited);
+    const ready = inputs.then(async () => {
       if ((await run.advance(plan, edited, controller.signal)) && run.isIdle()) return true;
       await run.close();
       return false;
     });
-    this.#parked.set(plan.name, { world, prefix: blocks.slice(0, edited), run, ready, controller });
+    this.#waiting.set(plan.name, { inputs, prefix: blocks.slice(0, edited), run, ready, controller });
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#parked.keys()].map((name) => this.#discard(name)));
+    await Promise.all([...this.#waiting.keys()].map((name) => this.#discard(name)));
   }
 
-  async #describeWorld(plan: Plan, blockCount: number): Promise<string | undefined> {
+  async #describeInputs(plan: Plan, blockCount: number): Promise<string | undefined> {
     const start = { ...plan, earlier: undefined, blocks: blocksUpTo(plan).slice(0, blockCount) };
     const fingerprint = await this.#cache.fingerprint(start).catch(() => undefined);
     return fingerprint && digest([settingsKey(plan, this.#project), plan.settings.resume, fingerprint.stamp]);
   }
 
   async #discard(name: string): Promise<void> {
-    const parked = this.#parked.get(name);
-    this.#parked.delete(name);
-    parked?.controller.abort();
-    await parked?.ready;
-    await parked?.run.close();
+    const waiting = this.#waiting.get(name);
+    this.#waiting.delete(name);
+    waiting?.controller.abort();
+    await waiting?.ready;
+    await waiting?.run.close();
   }
 }
 

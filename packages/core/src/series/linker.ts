@@ -13,8 +13,7 @@ import {
   statOf,
 } from '#page';
 
-// What a series takes from its first page.
-const WORLD = [
+const FROM_FIRST_PAGE = [
   'cwd',
   'files',
   'setup',
@@ -28,6 +27,9 @@ const WORLD = [
 ] as const;
 const MAY_FOLLOW = /^\uFEFF?\s*(?:---|\+\+\+)(?:(?!\n(?:---|\+\+\+))[\s\S])*?\bafter["']?\s*[:=]/;
 
+/** A plan with its `earlier` pages and the settings of its series, or why it cannot have them. */
+export type Link = { type: 'linked'; plan: Plan } | { type: 'broken'; stop: Stop };
+
 export interface PageSource {
   /** Parse a page that the host has not handed over. */
   readPage(path: string, text: string): Promise<Page>;
@@ -36,7 +38,7 @@ export interface PageSource {
 }
 
 /** Follows `after`, both ways. Hosts hand pages over in any order and some not at all, so these are read from their files. */
-export class Library {
+export class SeriesLinker {
   readonly #project: Project;
   readonly #source: PageSource;
   readonly #toPlan: (page: Page) => Plan;
@@ -52,13 +54,11 @@ export class Library {
     this.#isBatch = isBatch;
   }
 
-  /** The plan with its `earlier` pages and their world, or why it cannot have them. */
-  async link(plan: Plan): Promise<Plan | Stop> {
-    if (plan.settings.after === undefined || plan.earlier) return plan;
-    const refuse = (message: string, option = 'after'): Stop => ({
-      rule: 'after',
-      message,
-      line: lineOfOption(plan.page, option),
+  async link(plan: Plan): Promise<Link> {
+    if (plan.settings.after === undefined || plan.earlier) return { type: 'linked', plan };
+    const refuse = (message: string, option = 'after'): Link => ({
+      type: 'broken',
+      stop: { rule: 'after', message, line: lineOfOption(plan.page, option) },
     });
     const chain = [plan];
     for (let page = plan; page.settings.after !== undefined; chain.unshift(page)) {
@@ -83,7 +83,7 @@ export class Library {
     const [first = plan] = chain;
     for (const page of chain.slice(1)) {
       const own = (page.page.frontmatter ?? {}) as object;
-      const clash = WORLD.find(
+      const clash = FROM_FIRST_PAGE.find(
         (name) => name in own && digest([page.settings[name]]) !== digest([first.settings[name]]),
       );
       if (clash)
@@ -97,11 +97,10 @@ export class Library {
       chain.some(({ blocks }) => blocks.some(({ settings }) => settings.fork))
     )
       return refuse(FORK_WITH_CWD);
+    const alwaysRuns = chain.some((page) => page.alwaysRuns);
     return {
-      ...plan,
-      earlier: chain.slice(0, -1),
-      alwaysRuns: chain.some((page) => page.alwaysRuns),
-      settings: shareWorld(chain),
+      type: 'linked',
+      plan: { ...plan, earlier: chain.slice(0, -1), alwaysRuns, settings: seriesSettings(chain) },
     };
   }
 
@@ -147,13 +146,13 @@ export class Library {
   }
 }
 
-function shareWorld(chain: Plan[]): PageSettings {
+function seriesSettings(chain: Plan[]): PageSettings {
   const all = chain.map(({ settings }) => settings);
   const [first, own] = [all[0], all.at(-1)] as [PageSettings, PageSettings];
   const union = (lists: string[][]): string[] => [...new Set(lists.flat())];
   return {
     ...own,
-    ...Object.fromEntries(WORLD.map((name) => [name, first[name]])),
+    ...Object.fromEntries(FROM_FIRST_PAGE.map((name) => [name, first[name]])),
     serial: own.serial ?? first.serial,
     maxAge: own.maxAge ?? first.maxAge,
     resume: all.some(({ resume }) => resume === false) ? false : own.resume,
