@@ -79,6 +79,33 @@ test.each([
 );
 
 test(
+  '`check` and the build both read a .md as MDX, with its comments',
+  async () => {
+    const imports = "import Tabs from '@theme/Tabs';\nimport TabItem from '@theme/TabItem';\n\n";
+    const page = (last) =>
+      `${imports}<!-- bash exec\nword=unseen\n-->\n<!-- a note -->\n\n<Tabs>\n<TabItem value="a">\n${fence(last)}</TabItem>\n</Tabs>\n`;
+    onTestFinished(() => rmSync(site.path('docs/tabs.md')));
+    site.write({
+      'docusaurus.config.ts': config(
+        'future: { v4: true, faster: true }, markdown: { mdx1Compat: { comments: true } },',
+      ),
+      'dep.txt': '',
+      'docs/tabs.md': page('false'),
+    });
+    expect(await tryRun(site, 'astro-bash-exec', 'check', 'docs/tabs.md')).toMatchObject({
+      exitCode: 1,
+      all: expect.stringContaining('docs/tabs.md:11:1'),
+    });
+    site.write({ 'docs/tabs.md': page('echo $word | tr a-z A-Z') });
+    const { exitCode, all } = await docusaurus('build', '--no-minify');
+    expect(exitCode, all).toBe(0);
+    expect(site.read('build/docs/tabs/index.html').match(/unseen|a note/gi)).toEqual(['UNSEEN']);
+    expect((await tryRun(site, 'astro-bash-exec', 'check', 'docs/tabs.md')).all).toContain('0 ran, 1 cached');
+  },
+  SLOW,
+);
+
+test(
   'the cards are right in its theme',
   async () => {
     site.write({ 'docusaurus.config.ts': config('future: { v4: true, faster: true },'), 'dep.txt': '' });

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { basename, dirname } from 'node:path';
-import { docusaurusSettings } from '#core';
+import { docusaurusSettings, type HostSettings } from '#core';
 import type { Config } from './config.js';
 import { importConfig } from './import-config.js';
 
@@ -12,7 +12,7 @@ export async function loadDocusaurusConfig(path: string): Promise<Config> {
     const require = createRequire(createRequire(path).resolve('@docusaurus/core/package.json'));
     const loaded = await require('@docusaurus/utils').loadFreshModule(path);
     return { default: typeof loaded === 'function' ? loaded() : loaded };
-  })) as { plugins?: unknown[] } | undefined;
+  })) as { plugins?: unknown[]; markdown?: { format?: HostSettings['pageFormat'] } } | undefined;
   const isOurs = (plugin: unknown): boolean =>
     typeof plugin === 'function'
       ? MARK in plugin
@@ -22,7 +22,7 @@ export async function loadDocusaurusConfig(path: string): Promise<Config> {
   const warning = `${basename(path)} has no astro-bash-exec/docusaurus in \`plugins\`, so the default options are used. Add it there, or pass --config.`;
   return {
     options,
-    host: docusaurusSettings(dirname(path)),
+    host: docusaurusSettings(dirname(path), config?.markdown?.format),
     pagesFolder: dirname(path),
     ...(!entry && { warning }),
   };

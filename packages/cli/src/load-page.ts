@@ -42,7 +42,7 @@ async function loadPage(path: string, runner: Runner): Promise<Loaded | undefine
     return unreadable('encoding', message, foreign.line);
   }
   try {
-    const plan = runner.plan(await readPage(path, text));
+    const plan = runner.plan(await readPage(path, text, project));
     return plan.blocks.length + plan.warnings.length > 0 ? { plan } : undefined;
   } catch (error) {
     const { message, line } = error as Error & { line?: number };

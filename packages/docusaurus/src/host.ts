@@ -2,6 +2,7 @@ import {
   digest,
   docusaurusSettings,
   formatWarning,
+  type HostSettings,
   isGitHubActions,
   type Options,
   type Outcome,
@@ -12,15 +13,20 @@ import { createHost, type Host } from '#markdown';
 
 /** Only what we use of Docusaurus's type, so that the package needs no copy of it. */
 export interface LoadContext {
-  siteConfig?: { themeConfig?: { prism?: object } };
+  siteConfig?: { themeConfig?: { prism?: object }; markdown?: { format?: HostSettings['pageFormat'] } };
   siteDir: string;
   outDir: string;
   i18n: { currentLocale: string };
 }
 
-export function createSiteHost({ siteDir, outDir, i18n }: LoadContext, options: Options): Host {
+export function createSiteHost({ siteConfig, siteDir, outDir, i18n }: LoadContext, options: Options): Host {
   validateSiteOptions(options);
-  const host = createHost(options, false, undefined, docusaurusSettings(siteDir, outDir));
+  const host = createHost(
+    options,
+    false,
+    undefined,
+    docusaurusSettings(siteDir, siteConfig?.markdown?.format, outDir),
+  );
   const isPreview = process.env.NODE_ENV !== 'production';
   // A build compiles each page for the server and for the browser, and the two have to agree.
   const built = new Map<string, Promise<Outcome>>();

@@ -1,12 +1,12 @@
-import type { Code, Parents, Root } from 'mdast';
+import type { Code, Html, Parents, Root } from 'mdast';
 import { visit } from 'unist-util-visit';
+import { COMMENT_TYPES, liftComments } from './comments.js';
 import type { Document } from './document.js';
+import { listFenceLines, mayBeShell } from './fence-line.js';
 import { findFrontmatter } from './outline.js';
 
 // Quick tests with no false negatives, so that a site with no blocks never loads the rest of the package.
 const HINT = /\b(?:exec|exce|exe\b|exc\b|save=)/i;
-const SHELL = /^(?:bash|sh|console)/i;
-const SHELL_FENCE = /(?:```|~~~)[ \t]*(?:bash|sh|console)/i;
 
 type Heading = Pick<Code, 'lang' | 'meta'>;
 
@@ -18,13 +18,14 @@ interface PlacedFence {
 
 /** @param isAuto The page may have `auto`. */
 export function isCandidate({ lang, meta }: Heading, isAuto: boolean): boolean {
-  return HINT.test(`${lang} ${meta}`) || (isAuto && SHELL.test(lang ?? ''));
+  return HINT.test(`${lang} ${meta}`) || (isAuto && mayBeShell(lang ?? ''));
 }
 
 /** The same test, on text that has not been parsed. */
 export function mayHaveCandidates(source: string, isSiteAuto = false): boolean {
-  if ((source.match(/(?:```|~~~).+/g) ?? []).some((line) => HINT.test(line))) return true;
-  return SHELL_FENCE.test(source) && (isSiteAuto || saysAuto(findFrontmatter(source)?.body));
+  const lines = listFenceLines(source);
+  const isAuto = lines.length > 0 && (isSiteAuto || saysAuto(findFrontmatter(source)?.body));
+  return lines.some((line) => isCandidate(line, isAuto));
 }
 
 export function mayBeAuto({ data, source }: Pick<Document, 'data' | 'source'>, isSiteAuto: boolean): boolean {
@@ -38,11 +39,16 @@ export function parsedFrontmatter(data: Document['data']): { exec?: unknown; lan
   return (data.astro?.frontmatter ?? data.matter ?? data.frontmatter ?? data.frontMatter) || undefined;
 }
 
-/** Every fence, in the order of the page, at any depth. */
-export function findFences(tree: Root): PlacedFence[] {
+/** Every fence, in the order of the page, at any depth. A comment that opens as one becomes a code node of the tree. */
+export function findFences(tree: Root, source: string): PlacedFence[] {
   const found: PlacedFence[] = [];
-  visit(tree, 'code', (node, index, parent) => {
-    if (parent && index !== undefined) found.push({ node, parent, index });
+  visit(tree, (node, index, parent) => {
+    if (!parent || index === undefined) return undefined;
+    if (node.type === 'code') found.push({ node, parent, index });
+    const lifted = COMMENT_TYPES.some((type) => type === node.type) && liftComments(node as Html, source);
+    if (!lifted) return undefined;
+    (parent.children as unknown[]).splice(index, 1, ...lifted);
+    return index;
   });
   return found;
 }

@@ -24,6 +24,8 @@ export interface Host {
   languageOf?(path: string): string | undefined;
   /** A mark to keep with what is made of a page that has just been checked. */
   stampOf?(path: string): object | undefined;
+  /** Attributes for a block's own card, by which a preview finds it. */
+  markCard?(outcome: Outcome, blockIndex: number): Record<string, string>;
   /** What the host knows, which outranks what the plugin can detect. */
   highlighter: Partial<Highlighter>;
   check(page: Page): Promise<Outcome>;

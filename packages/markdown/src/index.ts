@@ -1,6 +1,7 @@
 // Loaded by every site that has the integration, so nothing here may import `#core` until a block is found.
 
 export { mayHaveCandidates } from './candidates.js';
+export { type FenceLine, readFenceLine } from './fence-line.js';
 export { type Highlighter, type Host, setIntegrationHost } from './host.js';
 export { findFrontmatter, outlineFences } from './outline.js';
 export { readPage } from './read-lazily.js';

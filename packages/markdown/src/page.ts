@@ -1,7 +1,9 @@
 import type { Code } from 'mdast';
 import { type Fence, type Page, readText } from '#core';
 import { mayHaveCandidates, parsedFrontmatter } from './candidates.js';
+import { isComment } from './comments.js';
 import type { Document } from './document.js';
+import { readFenceLine } from './fence-line.js';
 import { findFrontmatter } from './outline.js';
 
 const ESCAPED_PUNCTUATION = /\\([!-/:-@[-`{-~])/g;
@@ -20,7 +22,15 @@ export async function toPage(document: Document, nodes: Code[]): Promise<Page> {
     const follows =
       before?.start.column === column &&
       lines.slice(before.end.line, line - 1).every((text) => /^[\s>]*$/.test(text));
-    return { lang: node.lang ?? '', meta, source: node.value, line: line + linesCut, column, follows };
+    return {
+      lang: node.lang ?? '',
+      meta,
+      source: node.value,
+      line: line + linesCut,
+      column,
+      follows,
+      ...(isComment(node) && { isComment: true }),
+    };
   });
   // A loader may give remote Markdown the address of a local file, only to resolve its images.
   const isBacked =
@@ -48,7 +58,7 @@ function isPartOf(file: string, source: string): boolean {
 
 /** Markdown takes the backslash out of `\.` and `\"`, which would change a regex or end a string. */
 function metaAsWritten(parsed: string, line: string): string {
-  const written = /(?:`{3,}|~{3,})\s*\S+\s+(.*\S)/.exec(line)?.[1] ?? '';
+  const written = readFenceLine(line)?.meta ?? '';
   return unescapeMeta(written) === parsed ? written : parsed;
 }
 

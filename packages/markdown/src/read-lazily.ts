@@ -1,6 +1,10 @@
-import type { Page } from '#core';
+import type { Page, Project } from '#core';
 
 /** The parser is loaded only by a host that has no pipeline of its own, and for a series. */
-export async function readPage(path: string, text: string): Promise<Page> {
-  return (await import('./read-page.js')).readPage(path, text);
+export async function readPage(
+  path: string,
+  text: string,
+  site?: Pick<Project, 'pageFormat'>,
+): Promise<Page> {
+  return (await import('./read-page.js')).readPage(path, text, site?.pageFormat);
 }

@@ -4,6 +4,7 @@ import type { Processor } from 'unified';
 import type { VFile } from 'vfile';
 import { findFences } from './candidates.js';
 import { CARD_NODE } from './card/nodes.js';
+import { keepComments } from './comments.js';
 import type { Document } from './document.js';
 import type { Highlighter, Host } from './host.js';
 import { transform } from './transform.js';
@@ -17,13 +18,14 @@ export function createRemarkTransformer(
   hostFor: (inAstro: boolean) => Host,
 ): (tree: Root, file: VFile) => Promise<undefined> {
   teachStringifier(processor);
+  keepComments(processor);
   return async (tree, file) => {
     const data = file.data as Document['data'];
     if (data.astro && transformed.has(tree)) return;
     transformed.add(tree);
     const document = { tree, source: String(file), path: file.path && resolve(file.cwd, file.path), data };
     const host = hostFor(data.astro !== undefined);
-    const fences = findFences(tree);
+    const fences = findFences(tree, document.source);
     const { report, replacements, warnings, error } = await transform(
       document,
       fences.map(({ node }) => node),

@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import type { Code, Root } from 'mdast';
+import type { Code, Html, Root } from 'mdast';
 import { isCandidate, mayBeAuto, mayHaveCandidates } from './candidates.js';
-import { withBuiltInTypes } from './card/nodes.js';
+import { type Child, withBuiltInTypes } from './card/nodes.js';
+import { COMMENT_TYPES, liftComments } from './comments.js';
 import type { Document } from './document.js';
+import { listFenceLines } from './fence-line.js';
 import type { Host } from './host.js';
-import { passOver, type Transformed, transform } from './transform.js';
+import { passOver, transform } from './transform.js';
 
 const NAME = 'astro-bash-exec';
 
@@ -28,6 +30,8 @@ interface Visitors {
 }
 
 type HostFor = (inAstro: boolean) => Host;
+/** Each node of the tree that holds fences, with what it stands for. */
+type Found = Map<object, (Code | Html)[]>;
 
 /** What Sätteri's `mdastPlugins` takes: it calls this once for each document. */
 export type SatteriPlugin = (document?: { readonly source: string }) => Visitors;
@@ -41,46 +45,66 @@ export function createSatteriPlugin(hostFor: HostFor): SatteriPlugin {
 
 function visitWholeTree(source: string, hostFor: HostFor): Visitors {
   // Walking the tree would make Sätteri build an object for every node in it.
-  const fences: Code[] = [];
+  const found: Found = new Map();
   let hasCandidates = false;
   return {
     name: NAME,
     // Positions, like a walk of the whole tree, cost time on every page that has them.
     options: { position: mayHaveCandidates(source, true) },
-    code(node, context) {
-      fences.push(node as Code);
-      hasCandidates ||= isOurs(node, context, hostFor);
-    },
+    ...collect(
+      found,
+      hostFor,
+      listFenceLines(source).some((line) => line.isComment),
+      () => {
+        hasCandidates = true;
+      },
+    ),
     async after(root, context) {
-      const replacements = await transformOnce(
-        hasCandidates ? (root as Root) : undefined,
-        fences,
-        context,
-        hostFor,
-      );
-      for (const [node, nodes] of replacements) context.replaceNode(node as never, nodes as never);
+      const tree = hasCandidates ? (root as Root) : undefined;
+      for (const [node, nodes] of await transformOnce(tree, found, context, hostFor))
+        context.replaceNode(node as never, nodes as never);
     },
   };
 }
 
 /** For Sätteri before 0.10, which Astro has up to 7.2: it has no hook for the whole tree, and no custom nodes. */
 function visitEachFence(hostFor: HostFor): Visitors {
-  const children: Code[] = [];
+  const found: Found = new Map();
   let running: Promise<void> | undefined;
   return {
     name: NAME,
-    code(node, context) {
-      children.push(node as Code);
-      if (!isOurs(node, context, hostFor)) return;
+    ...collect(found, hostFor, true, (context) => {
       // Every fence is visited before any visitor is awaited.
       running ??= nextTurn().then(async () => {
-        const replacements = await transformOnce({ type: 'root', children }, children, context, hostFor);
-        for (const [fence, nodes] of replacements) {
-          if (nodes[0]) context.replaceNode(fence as never, withBuiltInTypes(nodes[0]) as never);
-          else context.removeNode(fence as never);
+        const tree: Root = { type: 'root', children: [] };
+        for (const [node, [first]] of await transformOnce(tree, found, context, hostFor)) {
+          if (first) context.replaceNode(node as never, withBuiltInTypes(first as Child) as never);
+          else context.removeNode(node as never);
         }
       });
       return running;
+    }),
+  };
+}
+
+/** Visitors that fill `found`, and call `onOurs` for each node that may hold a block. */
+function collect(
+  found: Found,
+  hostFor: HostFor,
+  mayHaveComments: boolean,
+  onOurs: (context: Context) => void | Promise<void>,
+): Pick<Visitors, 'code'> {
+  const visitComment = (node: Html, context: Context): void | Promise<void> => {
+    const lifted = liftComments(node, context.source);
+    if (!lifted) return;
+    found.set(node, lifted);
+    return onOurs(context);
+  };
+  return {
+    ...(mayHaveComments && Object.fromEntries(COMMENT_TYPES.map((type) => [type, visitComment]))),
+    code(node, context) {
+      found.set(node, [node as Code]);
+      return isOurs(node, context, hostFor) ? onOurs(context) : undefined;
     },
   };
 }
@@ -99,15 +123,16 @@ function dataOf(context: Context): Document['data'] & { bashExec?: unknown } {
 /** @param tree Nothing if it is known to have no fence of ours. */
 async function transformOnce(
   tree: Root | undefined,
-  fences: Code[],
+  found: Found,
   context: Context,
   hostFor: HostFor,
-): Promise<Transformed['replacements']> {
+): Promise<[node: object, replacement: object[]][]> {
   const data = dataOf(context);
-  if (data.astro && transformed.has(data.astro)) return new Map();
+  if (data.astro && transformed.has(data.astro)) return [];
   if (data.astro) transformed.add(data.astro);
   const path = context.fileURL?.protocol === 'file:' ? fileURLToPath(context.fileURL) : undefined;
   const host = hostFor(data.astro !== undefined);
+  const fences = [...found.values()].flat().filter((node) => node.type === 'code');
   const { report, replacements, warnings, error } = tree
     ? await transform({ tree, source: context.source, path, data }, fences, host, {
         ansi: false,
@@ -119,5 +144,10 @@ async function transformOnce(
   for (const { message, line } of warnings)
     context.report({ message: `Line ${line}: ${message}`, severity: 'warning' });
   if (error) throw new Error(error.message);
-  return replacements;
+  return [...found]
+    .filter(([, parts]) => parts.some((part) => replacements.has(part as Code)))
+    .map(([node, parts]) => [
+      node,
+      parts.flatMap((part): object[] => replacements.get(part as Code) ?? [part]),
+    ]);
 }

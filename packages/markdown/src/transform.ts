@@ -3,6 +3,7 @@ import type { Code } from 'mdast';
 import type { Outcome, PageReport } from '#core';
 import { isCandidate, mayBeAuto, parsedFrontmatter } from './candidates.js';
 import type { CardNode } from './card/nodes.js';
+import { isComment } from './comments.js';
 import type { Document } from './document.js';
 import type { Highlighter, Host } from './host.js';
 
@@ -42,9 +43,11 @@ export async function transform(
     highlighter: { ...detected, ...host.highlighter },
     labels: host.options.labels,
     language: typeof lang === 'string' ? lang : page.path && host.languageOf?.(page.path),
+    markOf: (blockIndex) => host.markCard?.(outcome, blockIndex),
     showsWarnings: host.isPreview === true,
   });
-  const replacements = new Map([...cards].map(([index, nodes]) => [fences[index] as Code, nodes]));
+  const replacements = new Map<Code, CardNode[]>(fences.filter(isComment).map((fence) => [fence, []]));
+  for (const [index, nodes] of cards) replacements.set(fences[index] as Code, nodes);
   const failed = outcome.cause ?? outcome;
   const [first] = host.reports ? [] : failed.failures;
   const error = first && {

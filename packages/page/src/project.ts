@@ -16,6 +16,8 @@ export interface HostSettings {
   publicFolder?: string;
   /** Folders that the build writes. */
   outputFolders?: string[];
+  /** Docusaurus's `markdown.format`. Other hosts go by a file's name. */
+  pageFormat?: 'md' | 'mdx' | 'detect';
   /** `astro build --force`. */
   force?: boolean;
   /** From the command line. Outranks `BASH_EXEC_CACHE`. */
@@ -39,9 +41,14 @@ export function astroSettings(folders: {
   };
 }
 
-export function docusaurusSettings(root: string, outDir = join(root, 'build')): HostSettings {
+export function docusaurusSettings(
+  root: string,
+  pageFormat: HostSettings['pageFormat'] = 'mdx',
+  outDir = join(root, 'build'),
+): HostSettings {
   return {
     root,
+    pageFormat,
     sourceFolder: join(root, 'src'),
     publicFolder: join(root, 'static'),
     outputFolders: [outDir, ...['build', '.docusaurus'].map((name) => join(root, name))],
@@ -61,6 +68,7 @@ export interface Project {
   workspace: string | undefined;
   sourceFolder: string | undefined;
   publicFolder: string | undefined;
+  pageFormat: HostSettings['pageFormat'];
   /** What we and the build write, which no page depends on. */
   generatedFolders: string[];
   cache: NonNullable<SiteOptions['cache']>;
@@ -93,6 +101,7 @@ export function resolveProject(options: SiteOptions, host: HostSettings): Projec
     workspace,
     sourceFolder: host.sourceFolder && realPath(host.sourceFolder),
     publicFolder: host.publicFolder && realPath(host.publicFolder),
+    pageFormat: host.pageFormat,
     generatedFolders: generated.filter((folder) => !isInside(root, folder)),
     // A host that sets `frozen` in its environment has no tools to refresh with.
     cache: host.force && override !== 'frozen' ? 'refresh' : cache,

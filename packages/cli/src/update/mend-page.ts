@@ -36,7 +36,7 @@ export async function mendPage(
   const file = splitLines(text);
   const { runs } = execution;
   const replan = async (edits: Edit[]): Promise<Plan | undefined> =>
-    readPage(path, applyEdits(file, edits)).then(
+    readPage(path, applyEdits(file, edits), runner.project).then(
       (page) => runner.plan(page),
       () => undefined,
     );

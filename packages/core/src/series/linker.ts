@@ -32,7 +32,7 @@ export type Link = { type: 'linked'; plan: Plan } | { type: 'broken'; stop: Stop
 
 export interface PageSource {
   /** Parse a page that the host has not handed over. */
-  readPage(path: string, text: string): Promise<Page>;
+  readPage(path: string, text: string, project: Project): Promise<Page>;
   /** The files that the host is going to ask for. Without this, each page of a series runs the ones before it again. */
   listPages?(): string[];
 }
@@ -140,7 +140,7 @@ export class SeriesLinker {
     const known = this.#plans.get(path);
     const text = (this.#isBatch ? known?.text : undefined) ?? readText(path) ?? '';
     if (known?.text === text) return known.plan;
-    const plan = this.#source.readPage(path, text).then(this.#toPlan);
+    const plan = this.#source.readPage(path, text, this.#project).then(this.#toPlan);
     this.#plans.set(path, { text, plan });
     return plan;
   }

@@ -1,5 +1,5 @@
 import type { Code } from 'mdast';
-import { type Block, type BlockOutcome, holdsText } from '#core';
+import { type Block, type BlockOutcome, type Fence, holdsText } from '#core';
 import { unescapeMeta } from '../page.js';
 import { renderCallout } from './callout.js';
 import { renderFrame } from './frame.js';
@@ -33,10 +33,12 @@ export function renderCard(outcome: BlockOutcome, fence: Code, look: Look): Card
 }
 
 /** What takes the place of a block's output fence. Nothing if the block's own card has the output. */
-export function renderOutputCard(outcome: BlockOutcome, look: Look): CardNode[] {
-  const { block } = outcome;
+export function renderOutputCard(outcome: BlockOutcome, fence: Fence, look: Look): CardNode[] {
+  const { block, status } = outcome;
+  // GitHub shows the output fence of a comment, so the page does too.
+  const hasCard = !fence.isComment || block.settings.hide !== true || status === 'failed';
   const output =
-    block.outputFence?.follows || block.settings.hide === 'output'
+    (hasCard && block.outputFence?.follows) || block.settings.hide === 'output'
       ? []
       : renderOutput(printedBy(outcome), block, look);
   return output.length > 0 ? [element('div', { className: CLASS_NAMES }, output)] : [];

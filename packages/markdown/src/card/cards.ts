@@ -10,6 +10,7 @@ interface Settings {
   labels: Options['labels'];
   language: string | undefined;
   showsWarnings: boolean;
+  markOf(blockIndex: number): Record<string, string> | undefined;
 }
 
 /** What takes the place of each fence that is ours, by its index. An empty list removes it. */
@@ -21,10 +22,13 @@ export function renderCards(
 ): Map<number, CardNode[]> {
   const look = { highlighter: settings.highlighter, words: chooseWords(settings.labels, settings.language) };
   const cards = new Map<number, CardNode[]>();
-  for (const result of outcome.blocks) {
+  for (const [blockIndex, result] of outcome.blocks.entries()) {
     const { fenceIndex, outputFence } = result.block;
-    cards.set(fenceIndex, renderCard(result, nodes[fenceIndex] as Code, look));
-    if (outputFence) cards.set(outputFence.fenceIndex, renderOutputCard(result, look));
+    const own = renderCard(result, nodes[fenceIndex] as Code, look);
+    for (const card of own) Object.assign(card.data.hProperties, settings.markOf(blockIndex));
+    cards.set(fenceIndex, own);
+    if (outputFence)
+      cards.set(outputFence.fenceIndex, renderOutputCard(result, fences[fenceIndex] as Fence, look));
   }
   for (const { line, message } of settings.showsWarnings ? outcome.warnings : []) {
     const above = fences.findLastIndex((fence) => fence.line <= line);

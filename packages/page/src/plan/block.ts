@@ -22,6 +22,7 @@ export function planBlock(fence: Fence, fenceIndex: number, meta: Meta, page: Pa
     prompt,
     match,
     callout,
+    ...(fence.isComment && { hide: true }),
     ...meta.options,
   };
   const isSession = !holdsText(settings) && SESSION_LANGUAGES.includes(lang);
