@@ -119,7 +119,6 @@ export function withAstro(project, [program, ...programArgs]) {
     build: (env, ...flags) => astro(['build', ...flags], env),
     html: (url) => project.read(join('dist', url, 'index.html')),
     async dev(flags = ['--ignore-lock']) {
-      this.write = spacedOut(project.write);
       const port = await freePort();
       const server = astro(['dev', '--host', '127.0.0.1', '--port', String(port), ...flags]);
       let log = '';
@@ -134,16 +133,6 @@ export function withAstro(project, [program, ...programArgs]) {
       const address = (url) => `http://127.0.0.1:${port}/${url}`;
       return { server, address, log: () => log, get: async (url) => (await fetch(address(url))).text() };
     },
-  };
-}
-
-/** Vite's watcher drops a change that comes within 50 ms of the last, and a run can start sooner than that. */
-function spacedOut(write) {
-  let last = -Infinity;
-  return (files) => {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.max(0, last + 200 - performance.now()));
-    last = performance.now();
-    return write(files);
   };
 }
 

@@ -9,6 +9,7 @@ import {
   projectPath,
   Runner,
   readText,
+  SharedRuns,
   warnOfMarkdoc,
 } from '#core';
 import { outlineFences, readPage } from '#markdown';
@@ -17,7 +18,6 @@ import { Preview } from './dev/preview.js';
 import { isForced } from './internals/content-store.js';
 import { failSkipped, refuseForeign } from './pages/eligibility.js';
 import { Log } from './pages/log.js';
-import { SharedRuns } from './pages/shared-runs.js';
 import type { StoreRecords } from './store/records.js';
 import { isStoredAs, listStored, recordStored } from './store/stored-pages.js';
 
@@ -63,7 +63,7 @@ export class Site {
     this.#log = log;
     this.#runner = runner;
     this.#runs = runs;
-    if (command === 'dev') this.#preview = new Preview({ runner, runs, records, log });
+    if (command === 'dev') this.#preview = new Preview({ runs, records, log });
   }
 
   /** @param isStored Astro keeps the HTML, and will not ask again while the file is unchanged. */

@@ -1,2 +1,3 @@
 export * from '#page';
 export { Runner, type RunnerSettings } from './runner.js';
+export * from './watch/index.js';

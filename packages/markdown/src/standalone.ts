@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { HostSettings, Options, Runner } from '#core';
-import { describeStaleBundler, follow } from './bundlers/staleness.js';
+import { checkAndFollow, describeStaleBundler } from './bundlers/staleness.js';
 import { getIntegrationHost, type Host } from './host.js';
 import { readPage } from './read-lazily.js';
 
@@ -55,21 +55,15 @@ export function createHost(
     async check(page) {
       await integration?.pass(page.path);
       const runner = await loadRunner();
-      const plan = runner.plan(page);
-      let before: string | undefined;
-      const execution = await runner.execute(plan, undefined, (dependencies) => {
-        before = dependencies;
-      });
-      const outcome = (await import('#core')).judgePage(plan, execution);
+      const outcome = await checkAndFollow(runner, page);
       await runner.flush();
-      await follow(runner, plan, before);
-      if (!hasLookedForBundler && plan.blocks.length > 0) {
+      if (!hasLookedForBundler && outcome.blocks.length > 0) {
         hasLookedForBundler = true;
         const warning = describeStaleBundler(Object.keys(createRequire(import.meta.url).cache));
         // These loaders drop a file's messages.
-        if (warning) console.warn(`astro-bash-exec: ${plan.name}: ${warning}`);
+        if (warning) console.warn(`astro-bash-exec: ${outcome.name}: ${warning}`);
       }
-      const { line = 1, column = 1 } = plan.blocks[0] ?? {};
+      const { line = 1, column = 1 } = outcome.blocks[0]?.block ?? {};
       outcome.warnings.push(
         ...troubles.splice(0).map((message) => ({ line, column, message, rule: 'cache' })),
       );

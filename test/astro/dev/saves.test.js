@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { calloutsOf, createSite, KINDS, outputsOf } from '../../helpers/astro.js';
 import { eventually, fence } from '../../helpers/project.js';
@@ -35,3 +36,18 @@ test.each(['satteri', 'unified'])(
     expect(site.runs()).toEqual(['bystander']);
   },
 );
+
+test("a second save right after the first, as a formatter's, is not lost", async () => {
+  const site = createSite(Object.fromEntries(KINDS.map(({ file }) => [file, fence('echo start')])));
+  const dev = await site.dev();
+  for (const { file, url } of KINDS) {
+    for (const gap of [15, 30, 45]) {
+      site.write({ [file]: fence('echo typed') });
+      const reload = sleep(gap / 2).then(() => dev.get(url));
+      await sleep(gap);
+      site.write({ [file]: fence(`echo formatted ${gap}`) });
+      await reload;
+      await eventually(async () => outputsOf(await dev.get(url))).toEqual([`formatted ${gap}`]);
+    }
+  }
+});

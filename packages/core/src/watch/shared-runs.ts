@@ -74,6 +74,11 @@ export class SharedRuns {
     run.controller.abort();
   }
 
+  /** Let the page's run go on for those who wait for it, and give the next caller a new one. */
+  release(path: string): void {
+    this.#latest.delete(path);
+  }
+
   forget(path: string): void {
     this.#latest.get(path)?.controller.abort();
     this.#latest.delete(path);

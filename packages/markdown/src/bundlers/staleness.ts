@@ -1,16 +1,7 @@
-import type { Plan, Runner } from '#core';
+import type { Outcome, Page, Runner, SharedRuns } from '#core';
 
-const SHORTEST_POLL_MS = 500;
-// Polling may take one part in this many of the time.
-const POLL_RATIO = 30;
 const UNCOVERED =
   'This page is compiled by webpack or rspack, which keep old pages and would not run its blocks again. Use astro-bash-exec/docusaurus or, elsewhere, add the loader astro-bash-exec/webpack-loader.';
-
-interface Followed {
-  runner: Runner;
-  plan: Plan;
-  dependencies: string | undefined;
-}
 
 // A bundler may load this module more than once.
 const SLOT = Symbol.for('astro-bash-exec.bundlers');
@@ -20,9 +11,7 @@ const slots = globalThis as {
 slots[SLOT] ??= { isCovered: false, listeners: new Map() };
 const shared = slots[SLOT];
 
-const followed = new Map<string, Followed>();
-const unsteady = new Set<string>();
-let isPolling = false;
+const watched = new WeakMap<Runner, SharedRuns>();
 
 /** Say that pages are compiled again whenever they have to be. */
 export function markAsCovered(): void {
@@ -44,29 +33,23 @@ export function describeStaleBundler(loaded: string[]): string | undefined {
     : undefined;
 }
 
-/** @param before What the page depended on when it started. */
-export async function follow(runner: Runner, plan: Plan, before: string | undefined): Promise<void> {
-  const { path } = plan.page;
-  if (shared.listeners.size === 0 || path === undefined) return;
-  const after = await runner.dependencies(plan);
-  // A change during the run gets one more. A second is the page's own doing, and would loop.
-  const isLoop = after !== before && unsteady.has(path);
-  if (after === before || isLoop) unsteady.delete(path);
-  else unsteady.add(path);
-  followed.set(path, { runner, plan, dependencies: isLoop ? after : before });
-  if (!isPolling) setTimeout(poll, SHORTEST_POLL_MS).unref();
-  isPolling = true;
-}
-
-async function poll(): Promise<void> {
-  const started = performance.now();
-  await Promise.all(
-    [...followed].map(async ([path, page]) => {
-      if ((await page.runner.dependencies(page.plan)) === page.dependencies || followed.get(path) !== page)
-        return;
-      followed.delete(path);
-      for (const listener of shared.listeners.values()) listener(path);
-    }),
-  );
-  setTimeout(poll, Math.max(SHORTEST_POLL_MS, (performance.now() - started) * POLL_RATIO)).unref();
+/** Check a page. Under a dev server, its listeners then hear when the results no longer hold. */
+export async function checkAndFollow(runner: Runner, page: Page): Promise<Outcome> {
+  if (shared.listeners.size === 0 || page.path === undefined) return runner.check(page);
+  const { SharedRuns, Watcher } = await import('#core');
+  let runs = watched.get(runner);
+  if (!runs) {
+    runs = new SharedRuns(runner);
+    watched.set(runner, runs);
+    new Watcher(runs, {
+      onStale({ path, finishedAt }) {
+        // A run that was under way has been started again, and the bundler still waits for it.
+        if (finishedAt !== undefined) for (const listener of shared.listeners.values()) listener(path);
+      },
+      onWarning: (message) => console.warn(`astro-bash-exec: ${message}`),
+    });
+  }
+  // A bundler asks when it knows of a change, which the watcher may not have seen yet.
+  runs.release(page.path);
+  return runs.check(page);
 }
