@@ -28,6 +28,9 @@ export type Lookup = { before: Fingerprint } & (
   | { reason: string }
 );
 
+/** The id of the image that a page runs in. Nothing for a page that runs on this machine. */
+export type ImageOf = (plan: Plan) => Promise<string | undefined>;
+
 interface Result {
   plan: Plan;
   runs: BlockRun[];
@@ -41,6 +44,7 @@ export class Cache {
   readonly #facts: FileFacts;
   readonly #reasons: Reasons;
   readonly #isBatch: boolean;
+  readonly #imageOf: ImageOf;
   #batchSurvey: Survey | undefined;
   #nextSurvey: Promise<Survey> | undefined;
   #waiting: Result[] = [];
@@ -48,7 +52,13 @@ export class Cache {
   #flushing: Promise<void> = Promise.resolve();
 
   /** @param isBatch A build looks at the disk once for all its pages, and once more in `flush`. */
-  constructor(project: Project, isBatch: boolean, onTrouble: (message: string) => void) {
+  constructor(
+    project: Project,
+    isBatch: boolean,
+    onTrouble: (message: string) => void,
+    imageOf: ImageOf = async () => undefined,
+  ) {
+    this.#imageOf = imageOf;
     this.#project = project;
     this.#facts = new FileFacts(project);
     this.#reasons = new Reasons(project);
@@ -57,7 +67,8 @@ export class Cache {
   }
 
   async fingerprint(plan: Plan): Promise<Fingerprint> {
-    return fingerprint(plan, await this.#survey());
+    const image = await this.#imageOf(plan);
+    return fingerprint(plan, await this.#survey(), image);
   }
 
   async lookUp(plan: Plan): Promise<Lookup> {
@@ -141,7 +152,7 @@ export class Cache {
   /** A file that was written since `before` may have been read in either state, so no hash describes the run. */
   async #commit({ plan, runs, before }: Result, survey: Survey): Promise<void> {
     const key = cacheKey(plan, this.#project);
-    const after = await fingerprint(plan, survey).catch(() => undefined);
+    const after = await fingerprint(plan, survey, before.image).catch(() => undefined);
     if (after?.inputs.stamp !== before.inputs.stamp) return this.store.remove(key);
     const isReusable = after.stamp === before.stamp && this.isCacheable(plan);
     const entry: Entry = {

@@ -24,6 +24,7 @@ export interface Inputs {
 /** The state of everything a page's results are known to depend on, beyond its own text. */
 export interface Fingerprint {
   inputs: Inputs;
+  image: string | undefined;
   /** Each under a name that can be shown. */
   found: Map<string, Dependency>;
   /** Their hashes. */
@@ -48,7 +49,7 @@ export async function fingerprintInputs({ settings }: Plan, survey: Survey): Pro
   return { content, stamp, warnings };
 }
 
-export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerprint> {
+export async function fingerprint(plan: Plan, survey: Survey, image?: string): Promise<Fingerprint> {
   const { project } = survey;
   const { settings } = plan;
   const passed = passedVariables(settings);
@@ -58,14 +59,16 @@ export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerpri
   const copied = await survey.glob(settings.files, { skipsNothing: true });
 
   const found = new Map<string, Dependency>([['astro-bash-exec', fact(RULES_VERSION)]]);
-  found.set(
-    'bash',
-    await describeProgram(
-      survey.once('bash', () => findBash(project)),
-      lookup,
-      survey,
-    ),
-  );
+  if (image) found.set('the image', fact(image));
+  else
+    found.set(
+      'bash',
+      await describeProgram(
+        survey.once('bash', () => findBash(project)),
+        lookup,
+        survey,
+      ),
+    );
   if (settings.inputs.length > 0) found.set('inputs', await survey.glob(settings.inputs));
   if (settings.files.length > 0) found.set('files', copied);
   if (settings.passEnv.length > 0) found.set('a passed variable', fact(withoutRoot(passed, project.root)));
@@ -85,9 +88,9 @@ export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerpri
   ].join('\n');
   const words = findWords([withoutWrites(text)], [project.root, project.givenRoot]);
   const programs = new Map<string, Program>();
-  for (const [name, path] of findPrograms(words, lookup, survey))
+  for (const [name, path] of image ? [] : findPrograms(words, lookup, survey))
     programs.set(name, await describeProgram(path, lookup, survey));
-  const outside = await describeOutside(words, lookup, survey, programs);
+  const outside = !image && (await describeOutside(words, lookup, survey, programs));
   if (outside) found.set('a file outside the project', outside);
 
   const ownPath = settings.path
@@ -101,7 +104,7 @@ export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerpri
   if (reachesProject) {
     const named = findNamedPaths(words, settings.cwd, survey);
     for (const path of named.patterns.map((pattern) => resolve(project.root, pattern))) {
-      if (isRunnable(path))
+      if (!image && isRunnable(path))
         programs.set(projectPath(project, path), await describeProgram(path, lookup, survey));
     }
     const reached = [...programs.values()].flatMap(({ own }) => own);
@@ -117,7 +120,7 @@ export async function fingerprint(plan: Plan, survey: Survey): Promise<Fingerpri
   const stamp = digest(
     sorted.flatMap(([name, own]) => (name === IGNORED_DATA ? [] : [name, own.hash, own.stamp])),
   );
-  return { inputs, found, dependencies, words, content: digest(dependencies), stamp };
+  return { inputs, image, found, dependencies, words, content: digest(dependencies), stamp };
 }
 
 /** What the page names by an absolute path. A program among that joins `programs`. */
