@@ -71,7 +71,7 @@ export class Runner {
       (...series) => this.#run(...series),
       isBatch,
     );
-    this.#waitingShells = mode === 'editing' ? new WaitingShells(project, this.#cache) : undefined;
+    this.#waitingShells = mode === 'editing' ? new WaitingShells(project, this.#cache, listener) : undefined;
     this.#limit = pLimit(project.concurrency);
     if (isBatch) this.#lookups = Promise.resolve();
   }
@@ -89,11 +89,13 @@ export class Runner {
    * Get a page's results, from the cache or by running it. Never throws: what goes wrong fails a block.
    *
    * @param onDependencies Gets a digest of what the page depends on, before it runs.
+   * @param isForced Run it from the top, whatever is stored or waiting, unless the cache is frozen.
    */
   async execute(
     page: Plan,
     signal?: AbortSignal,
     onDependencies?: (digest: string) => void,
+    isForced = false,
   ): Promise<Execution> {
     if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
     if (!this.#hasExecuted && this.#cache.isCold) Scope.expect();
@@ -110,7 +112,9 @@ export class Runner {
       const settled = await this.#withoutRunning(plan);
       if (settled) return await settle(settled);
       this.#waitingShells?.observe(plan);
-      const lookup = await this.#inOrder(this.#cache.lookUp(plan));
+      if (isForced) await this.#waitingShells?.close();
+      const found = await this.#inOrder(this.#cache.lookUp(plan));
+      const lookup = isForced ? { before: found.before, reason: 'you asked for it' } : found;
       onDependencies?.(this.#describe(plan, lookup.before.content));
       const { warnings } = lookup.before.inputs;
       if (lookup.reason === undefined) return { ...NOT_RUN, warnings, runs: lookup.runs, cached: true };
@@ -208,7 +212,11 @@ export class Runner {
         await run.close();
       }
       if (!signal?.aborted)
-        this.#waitingShells?.prepare(last, run.runs.length - 1, () => new PageRun(this.project, () => {}));
+        this.#waitingShells?.prepare(
+          last,
+          run.runs.length - 1,
+          (listener) => new PageRun(this.project, listener),
+        );
       return run;
     };
     const { serial, cwd } = last.settings;

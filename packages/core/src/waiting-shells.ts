@@ -1,6 +1,6 @@
 import type { Cache } from '#cache';
 import { blockIdentity, settingsKey } from '#cache';
-import type { Project } from '#page';
+import type { Listener, Project, RunEvent } from '#page';
 import { blocksUpTo, digest, type Plan } from '#page';
 import type { PageRun } from '#run';
 
@@ -15,6 +15,8 @@ interface WaitingShell {
   /** Settles when it has run them: true if it can be used. */
   ready: Promise<boolean>;
   controller: AbortController;
+  /** Its events are nobody's concern until it is taken. */
+  passEventsOn(): void;
 }
 
 /**
@@ -24,11 +26,13 @@ interface WaitingShell {
 export class WaitingShells {
   readonly #project: Project;
   readonly #cache: Cache;
+  readonly #listener: Listener;
   readonly #history = new Map<string, { blocks: string[]; edited: number; isOwnEdit: boolean }>();
   /** Oldest first. */
   readonly #waiting = new Map<string, WaitingShell>();
 
-  constructor(project: Project, cache: Cache) {
+  constructor(project: Project, cache: Cache, listener: Listener) {
+    this.#listener = listener;
     this.#project = project;
     this.#cache = cache;
   }
@@ -64,6 +68,7 @@ export class WaitingShells {
       waiting.prefix.every((block, index) => block === blocks[index]);
     const cancel = (): void => waiting.controller.abort();
     if (!fits || signal?.aborted) cancel();
+    else waiting.passEventsOn();
     signal?.addEventListener('abort', cancel);
     const usable = (await waiting.ready) && fits;
     signal?.removeEventListener('abort', cancel);
@@ -73,7 +78,7 @@ export class WaitingShells {
   }
 
   /** @param passed How many blocks of the page are known to pass. */
-  prepare(plan: Plan, passed: number, createRun: () => PageRun): void {
+  prepare(plan: Plan, passed: number, createRun: (listener: Listener) => PageRun): void {
     const { blocks = [], edited = 0 } = this.#history.get(plan.name) ?? {};
     const { cwd, serial, resume, teardown } = plan.settings;
     const hasJob = blocksUpTo(plan)
@@ -95,7 +100,8 @@ export class WaitingShells {
 
     for (const name of [plan.name, ...[...this.#waiting.keys()].slice(0, 1 - MOST_WAITING)])
       void this.#discard(name);
-    const run = createRun();
+    const { listener, passEventsOn } = holdEvents(this.#listener);
+    const run = createRun(listener);
     const controller = new AbortController();
     const inputs = this.#describeInputs(plan, edited);
     const ready = inputs.then(async () => {
@@ -103,7 +109,14 @@ export class WaitingShells {
       await run.close();
       return false;
     });
-    this.#waiting.set(plan.name, { inputs, prefix: blocks.slice(0, edited), run, ready, controller });
+    this.#waiting.set(plan.name, {
+      inputs,
+      prefix: blocks.slice(0, edited),
+      run,
+      ready,
+      controller,
+      passEventsOn,
+    });
   }
 
   async close(): Promise<void> {
@@ -123,6 +136,23 @@ export class WaitingShells {
     await waiting?.ready;
     await waiting?.run.close();
   }
+}
+
+/** A listener that tells `target` nothing at first. Once it does, it starts with the last change of what is running. */
+function holdEvents(target: Listener): { listener: Listener; passEventsOn(): void } {
+  let isHeld = true;
+  let last: RunEvent | undefined;
+  const listener: Listener = (event) => {
+    if (!isHeld) target(event);
+    else if (event.type !== 'output' && event.type !== 'slow') last = event;
+  };
+  return {
+    listener: Object.assign(listener, { wantsOutput: target.wantsOutput }),
+    passEventsOn() {
+      isHeld = false;
+      if (last) target(last);
+    },
+  };
 }
 
 function identify(plan: Plan): string[] {

@@ -64,9 +64,9 @@ export class SharedRuns {
     return this.all().filter(({ finishedAt }) => finishedAt === undefined || finishedAt >= time);
   }
 
-  /** Start the same blocks again, and stop them first if they are under way. */
-  restart(run: LatestRun): void {
-    this.#start(run, run);
+  /** Start the same blocks again, and stop them first if they are under way. `isForced` ignores the cache. */
+  restart(run: LatestRun, isForced = false): void {
+    this.#start(run, run, isForced);
   }
 
   cancel(run: LatestRun): void {
@@ -92,6 +92,7 @@ export class SharedRuns {
   #start(
     { path, plan, identity }: Pick<LatestRun, 'path' | 'plan' | 'identity'>,
     previous: LatestRun | undefined,
+    isForced = false,
   ): LatestRun {
     const controller = new AbortController();
     const execute = async (): Promise<Execution> => {
@@ -100,9 +101,10 @@ export class SharedRuns {
         await previous.result;
         await sleep(AFTER_CANCEL_MS);
       }
-      const execution = await this.runner.execute(plan, controller.signal, (dependencies) => {
+      const onDependencies = (dependencies: string): void => {
         run.dependencies = dependencies;
-      });
+      };
+      const execution = await this.runner.execute(plan, controller.signal, onDependencies, isForced);
       run.finishedAt = performance.now();
       return execution;
     };
