@@ -76,6 +76,8 @@ export interface Project {
   /** For notes that only make sense on this machine. */
   stateFolder: string;
   concurrency: number;
+  /** Inside a container: the variables that its image sets. */
+  imageVariables?: Record<string, string>;
 }
 
 export function resolveProject(options: SiteOptions, host: HostSettings): Project {

@@ -12,6 +12,7 @@ export function cacheKey(plan: Plan, project: Project): string {
 
 /** The page's options that affect running. */
 export function settingsKey({ settings, alwaysRuns }: Plan, project: Project): string {
+  const { container } = settings;
   const fromRoot = (path: string): string => projectPath(project, path);
   return digest({
     alwaysRuns,
@@ -28,6 +29,7 @@ export function settingsKey({ settings, alwaysRuns }: Plan, project: Project): s
     stable: settings.stable || undefined,
     teardown: settings.teardown.length > 0 ? settings.teardown : undefined,
     types: settings.types,
+    container: container && { ...container, build: container.build && fromRoot(container.build) },
   });
 }
 

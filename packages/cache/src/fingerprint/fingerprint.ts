@@ -25,6 +25,8 @@ export interface Inputs {
 export interface Fingerprint {
   inputs: Inputs;
   image: string | undefined;
+  /** A container gets a copy of the project only then. */
+  reachesProject: boolean;
   /** Each under a name that can be shown. */
   found: Map<string, Dependency>;
   /** Their hashes. */
@@ -120,7 +122,7 @@ export async function fingerprint(plan: Plan, survey: Survey, image?: string): P
   const stamp = digest(
     sorted.flatMap(([name, own]) => (name === IGNORED_DATA ? [] : [name, own.hash, own.stamp])),
   );
-  return { inputs, image, found, dependencies, words, content: digest(dependencies), stamp };
+  return { inputs, image, reachesProject, found, dependencies, words, content: digest(dependencies), stamp };
 }
 
 /** What the page names by an absolute path. A program among that joins `programs`. */

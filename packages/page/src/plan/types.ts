@@ -38,8 +38,13 @@ export interface Note {
 
 type WithDefaults<Options, Key extends keyof Options> = Options & Required<Pick<Options, Key>>;
 
+export type ContainerSettings = { network: boolean } & (
+  | { image: string; build?: undefined }
+  | { build: string; image?: undefined }
+);
+
 export type PageSettings = WithDefaults<
-  PageOptions,
+  Omit<PageOptions, 'container'>,
   | 'inputs'
   | 'files'
   | 'setup'
@@ -57,6 +62,8 @@ export type PageSettings = WithDefaults<
 > & {
   /** A block has `answer` or `repl`. */
   types?: true;
+  /** Nothing for a page that runs on this machine. */
+  container?: ContainerSettings;
 };
 
 export type BlockSettings = WithDefaults<

@@ -51,6 +51,8 @@ export type RunEvent =
   | { type: 'start'; name: string; reason: string }
   | { type: 'slow'; name: string; line: number; seconds: number }
   | { type: 'output'; name: string; line: number; text: string }
+  /** A line about the pull or the build that the page waits for. */
+  | { type: 'image'; name: string; text: string; done?: true }
   | { type: 'warning'; message: string };
 
 export interface Listener {
