@@ -3,8 +3,9 @@ import { type Block, blocksUpTo, judgeBlock, type Plan } from '#page';
 import { Scope } from '#shell';
 import { CANCELLED } from './blocks/guard.js';
 import { findHints } from './blocks/hints.js';
-import { Stage } from './blocks/stage.js';
-import { runPlainly, type Step, Supervisor } from './blocks/step.js';
+import { Shells } from './blocks/shells.js';
+import { Supervisor } from './blocks/supervisor.js';
+import { runPlainly, type Task } from './blocks/task.js';
 import { editing } from './edit/edit.js';
 import { Forks } from './fork/forks.js';
 import { retrying } from './retry/retry.js';
@@ -22,10 +23,10 @@ export class PageRun {
   readonly #project: Project;
   readonly #supervisor: Supervisor;
   readonly #forks: Forks;
-  readonly #runBlock: (step: Step) => Promise<BlockRun>;
+  readonly #runBlock: (task: Task) => Promise<BlockRun>;
   #pages: string[] = [];
   #scope: Scope | undefined;
-  #stage: Stage | undefined;
+  #shells: Shells | undefined;
 
   constructor(project: Project, listener: Listener) {
     this.#project = project;
@@ -33,10 +34,10 @@ export class PageRun {
     this.#forks = new Forks(this.#supervisor, this.runs);
     // Outermost first.
     this.#runBlock = [this.#forks.layer, retrying, editing, typing].reduceRight<
-      (step: Step) => Promise<BlockRun>
+      (task: Task) => Promise<BlockRun>
     >(
-      (next, layer) => (step) => layer(step, next),
-      (step) => step.stage.run(step),
+      (next, layer) => (task) => layer(task, next),
+      (task) => task.shells.run(task),
     );
   }
 
@@ -45,17 +46,20 @@ export class PageRun {
     const plan = { ...page, blocks: blocksUpTo(page) };
     this.#pages = [...(page.earlier ?? []), page].flatMap(({ name, blocks }) => blocks.map(() => name));
     for (let index = 0; index < until; index++) {
+      const block = plan.blocks[index] as Block;
       if (index === this.runs.length) {
         const started = performance.now();
+        this.#supervisor.announce('block', index, block);
         const run = await this.#start(plan, index, signal).catch((error) => this.#supervisor.toRun(error));
         this.runs[index] = run;
         this.durations.push(performance.now() - started);
+        this.#supervisor.announce('block-end', index, block);
       }
       const run = this.runs[index] as BlockRun;
       if (!judgeBlock(plan, index, run).failure) continue;
       this.runs.length = index + 1;
-      if (this.#stage && !signal?.aborted) {
-        const found = await findHints(plan.blocks[index] as Block, run, this.#project, this.#stage.workspace);
+      if (this.#shells && !signal?.aborted) {
+        const found = await findHints(block, run, this.#project, this.#shells.workspace);
         this.runs[index] = { ...run, ...found, hints: [...(run.hints ?? []), ...(found.hints ?? [])] };
       }
       return false;
@@ -68,15 +72,15 @@ export class PageRun {
     const plan = { ...page, blocks: blocksUpTo(page) };
     const passed = await this.advance(page, plan.blocks.length, signal);
     const { runs } = this;
-    const stage = this.#stage;
-    if (!stage) return;
+    const shells = this.#shells;
+    if (!shells) return;
     // Before the teardown and the traps, which may stop these jobs on purpose.
-    await stage.checkBackgrounds(runs);
-    const hints = await stage.stopStuck(signal);
+    await shells.checkBackgrounds(runs);
+    const hints = await shells.stopStuck(signal);
     const last = runs.length - 1;
-    const failed = await tearDown(plan, last, stage, this.#supervisor);
+    const failed = await tearDown(plan, last, shells, this.#supervisor);
     // After a failure the traps still clean up, but must not change what is reported.
-    await stage.endShells(plan, passed ? runs : [...runs], signal);
+    await shells.endShells(plan, passed ? runs : [...runs], signal);
     const run = runs[last] as BlockRun;
     if (passed && failed) runs[last] = { ...run, ...failed };
     if (!passed)
@@ -88,7 +92,7 @@ export class PageRun {
 
   /** Whether nothing is running but the shells themselves. */
   isIdle(): boolean {
-    return this.#forks.isIdle && (this.#stage?.isIdle() ?? true);
+    return this.#forks.isIdle && (this.#shells?.isIdle() ?? true);
   }
 
   async close(): Promise<void> {
@@ -99,12 +103,12 @@ export class PageRun {
   async #start(plan: Plan, index: number, signal: AbortSignal | undefined): Promise<BlockRun> {
     const block = plan.blocks[index] as Block;
     if (signal?.aborted) return { commands: [], exitCode: null, stop: CANCELLED };
-    if (!this.#stage) {
+    if (!this.#shells) {
       this.#scope ??= new Scope();
       const workspace = createWorkspace(this.#scope, this.#project, plan);
       this.#supervisor.display = workspace.display;
-      this.#stage = new Stage(workspace, this.#project, this.#supervisor);
+      this.#shells = new Shells(workspace, this.#project, this.#supervisor);
     }
-    return this.#runBlock({ plan, index, block, signal, stage: this.#stage, drive: runPlainly });
+    return this.#runBlock({ plan, index, block, signal, shells: this.#shells, drive: runPlainly });
   }
 }

@@ -7,5 +7,6 @@ export type { Keyboard } from './keyboard/keyboard.js';
 export { Scope } from './scope.js';
 export { type CommandResult, type Ending, type RunOptions, Shell } from './shell.js';
 export type { ShellState } from './state/state.js';
+export { quote } from './syntax/quote.js';
 export { countLines, splitCommands } from './syntax/split.js';
 export { system } from './system.js';

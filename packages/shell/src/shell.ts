@@ -7,16 +7,16 @@ import type { Output } from './io/output.js';
 import { Job } from './jobs/job.js';
 import { Keyboard } from './keyboard/keyboard.js';
 import { LAUNCHER_LOST } from './launcher/launcher.js';
+import { Connection } from './protocol/connection.js';
 import { BashProcess, type Reply, type ShellOptions } from './protocol/process.js';
-import { Session } from './protocol/session.js';
 import { attachStdin, detachStdin } from './protocol/snippets.js';
 import { createTidier } from './protocol/tidy.js';
 import { describeState, type ShellState } from './state/state.js';
 import { findSyntaxAliases, mayDefineAliases, usesAnyAlias } from './syntax/aliases.js';
 import { type Command, countLines, splitCommands } from './syntax/split.js';
 import { findUnfinished } from './syntax/unfinished.js';
-import { brandOf } from './terminate/brand.js';
 import { stopShell } from './terminate/stop-shell.js';
+import { tagOf } from './terminate/tag.js';
 
 export interface CommandResult {
   /** How many lines of the source it takes, with the comments above it. */
@@ -31,14 +31,16 @@ export type Ending =
   | { type: 'shell-exited' }
   | { type: 'aborted' }
   | { type: 'too-much-output' }
-  | { type: 'unfinished'; cause: string };
+  /** None of the source was run. */
+  | { type: 'unfinished'; cause: string }
+  /** Bash took the source for the start of something longer. */
+  | { type: 'stalled' };
 
 export interface RunResult {
   /** Together they cover the source. */
   commands: CommandResult[];
   faults: Fault[];
   exitCode: number | null;
-  /** After any ending but `finished`, the shell takes no more source. */
   ending: Ending;
 }
 
@@ -56,16 +58,13 @@ export interface RunOptions {
   keepsStatus?: boolean;
 }
 
-const STALLED =
-  'bash is still waiting for more of it. An alias that opens a construct does that, as do `set -n` and `set -r`';
-
 /** A live bash that runs one piece of source after another, as if together they were one script. */
 export class Shell {
   /** Take the runner's own text out of raw output, and word bash's messages as they are at a prompt. */
   readonly tidy: (text: string) => string;
   readonly #options: ShellOptions;
   readonly #process: BashProcess;
-  readonly #session: Session;
+  readonly #connection: Connection;
   #sources: string[] = [];
   #syntaxAliases = new Set<string>();
   #hasFilter = false;
@@ -75,24 +74,29 @@ export class Shell {
   private constructor(options: ShellOptions, process: BashProcess) {
     this.#options = options;
     this.#process = process;
-    this.#session = new Session(process, brandOf(options.scope.folder));
-    this.tidy = createTidier(this.#session.protocol);
+    this.#connection = new Connection(process, tagOf(options.scope.folder));
+    this.tidy = createTidier(this.#connection.protocol);
   }
 
   /** @param state Go on from where another shell was. */
   static async start(options: ShellOptions, signal?: AbortSignal, state?: ShellState): Promise<Shell> {
     const shell = new Shell(options, await BashProcess.start(options));
-    const session = shell.#session;
+    const connection = shell.#connection;
     const reply = await shell.#watching({ signal }, async () => {
-      const begun = await session.begin(options.cwd);
+      const begun = await connection.begin(options.cwd);
       if (!state || begun.type !== 'mark') return begun;
       shell.#sources = [...state.sources];
-      session.status = state.status;
-      return session.source(state.script);
+      connection.status = state.status;
+      return connection.source(state.script);
     });
     const output = shell.tidy(shell.#process.output.take()).trim();
     if (reply.type === 'mark') return shell;
     throw new Error(`${options.bash} did not start as bash does${output && `: ${output}`}`);
+  }
+
+  /** Whether it takes more source: it has not ended, and was not left in mid-command. */
+  get isReady(): boolean {
+    return this.#process.isReady;
   }
 
   /** Whether any source so far matches. */
@@ -117,11 +121,12 @@ export class Shell {
       this.#sources.push(text);
       this.#printsCommands ||= text.includes('BASH_COMMAND');
       const { stdin } = options;
-      const { status } = this.#session;
-      if (stdin !== undefined) await this.#session.source(attachStdin(this.#writeInput(stdin)));
+      const { status } = this.#connection;
+      if (stdin !== undefined) await this.#connection.source(attachStdin(this.#writeInput(stdin)));
       const result = await this.#runCommands(text, commands, options);
-      if (stdin !== undefined && result.ending.type === 'finished') await this.#session.source(detachStdin());
-      if (options.keepsStatus) this.#session.status = status;
+      if (stdin !== undefined && result.ending.type === 'finished')
+        await this.#connection.source(detachStdin());
+      if (options.keepsStatus) this.#connection.status = status;
       return result;
     });
   }
@@ -133,28 +138,28 @@ export class Shell {
     const { scope, terminalColumns } = this.#options;
     const input = stdin === undefined ? '/dev/null' : this.#writeInput(stdin);
     return this.#watching({ signal }, () =>
-      Job.start(source, { scope, session: this.#session, terminalColumns, input }),
+      Job.start(source, { scope, connection: this.#connection, terminalColumns, input }),
     );
   }
 
   async attachKeyboard(columns: number, signal?: AbortSignal): Promise<Keyboard> {
     const { scope } = this.#options;
     this.#keyboard = await this.#watching({ signal }, () =>
-      Keyboard.attach(scope, this.#session, columns, this.#keyboard),
+      Keyboard.attach(scope, this.#connection, columns, this.#keyboard),
     );
     return this.#keyboard;
   }
 
   async describeState(signal?: AbortSignal): Promise<ShellState> {
     const script = await this.#watching({ signal }, () =>
-      describeState(this.#session, Object.keys(this.#options.env)),
+      describeState(this.#connection, Object.keys(this.#options.env)),
     );
-    return { script, status: this.#session.status, sources: this.#sources };
+    return { script, status: this.#connection.status, sources: this.#sources };
   }
 
   /** The physical path of the current folder, or nothing if it is gone. */
   async currentFolder(signal?: AbortSignal): Promise<string | undefined> {
-    const answer = await this.#watching({ signal }, () => this.#session.ask('pwd -P'));
+    const answer = await this.#watching({ signal }, () => this.#connection.ask('pwd -P'));
     return answer?.slice(0, -1) || undefined;
   }
 
@@ -163,12 +168,12 @@ export class Shell {
     options: RunOptions = {},
   ): Promise<{ output: string; faults: Fault[]; trapExitCode?: number; ending: Ending }> {
     return this.#watching(options, async () => {
-      const jobs = this.#hasFilter ? await this.#session.askItself('\\builtin jobs -p') : '';
-      const reply = await this.#session.end();
+      const jobs = this.#hasFilter ? await this.#connection.askItself('\\builtin jobs -p') : '';
+      const reply = await this.#connection.end();
       if (reply.type === 'exit') await this.#collectLateOutput((jobs.match(/\d+/g) ?? []).map(Number));
       const raw = this.#process.output.take();
       const ending = this.#endingFor(reply, options);
-      const changed = reply.type === 'exit' && reply.code !== this.#session.status.code;
+      const changed = reply.type === 'exit' && reply.code !== this.#connection.status.code;
       return {
         output: this.tidy(raw) + this.#process.output.reset(),
         faults: this.findMissing(raw, this.#sources.at(-1) ?? ''),
@@ -201,7 +206,7 @@ export class Shell {
         const next = merges ? undefined : commands[index + 1];
         const following = next ? source.slice(next.start, next.end) : '';
         options.onCommand?.(line, line + entry.lines);
-        const { reply, faults } = await runCommand(this.#session, command, {
+        const { reply, faults } = await runCommand(this.#connection, command, {
           source,
           line,
           following,
@@ -239,7 +244,7 @@ export class Shell {
     if (reply.type === 'exit') await this.#collectLateOutput();
     if (reply.type !== 'mark') return;
     if (mayDefineAliases(text))
-      this.#syntaxAliases = findSyntaxAliases((await this.#session.ask('alias -p')) ?? '');
+      this.#syntaxAliases = findSyntaxAliases((await this.#connection.ask('alias -p')) ?? '');
     // Nothing waits for `<( )`, so its complaint could come after the mark.
     if (this.#hasFilter || text.includes('<(')) await settle(this.#options.scope);
   }
@@ -256,7 +261,7 @@ export class Shell {
     if (this.#process.isLost) throw new Error(LAUNCHER_LOST);
     if (this.#outputsOf(options).some(({ overflowed }) => overflowed)) return { type: 'too-much-output' };
     if (reply.type === 'interrupted' || options.signal?.aborted) return { type: 'aborted' };
-    if (reply.type === 'stalled') return { type: 'unfinished', cause: STALLED };
+    if (reply.type === 'stalled') return { type: 'stalled' };
     return { type: reply.type === 'exit' ? 'shell-exited' : 'finished' };
   }
 

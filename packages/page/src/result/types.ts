@@ -47,9 +47,17 @@ export interface Execution {
   cause?: { plan: Plan; execution: Execution };
 }
 
+/**
+ * `block` and `block-end` come around each block, however it ends. If the block has to run `setup` first, that
+ * and a second `block` come between them. `teardown` has the line of the last block that ran.
+ */
+export type PhaseEvent = 'block' | 'block-end' | 'setup' | 'teardown';
+
 export type RunEvent =
   | { type: 'start'; name: string; reason: string }
   | { type: 'slow'; name: string; line: number; seconds: number }
+  | { type: PhaseEvent; name: string; line: number }
+  /** Whole lines, plain and masked. */
   | { type: 'output'; name: string; line: number; text: string }
   /** A line about the pull or the build that the page waits for. */
   | { type: 'image'; name: string; text: string; done?: true }
@@ -57,7 +65,7 @@ export type RunEvent =
 
 export interface Listener {
   (event: RunEvent): void;
-  /** Output events cost time, so they are sent only on request. */
+  /** Output and phase events cost time, so they are sent only on request. */
   wantsOutput?: boolean;
 }
 

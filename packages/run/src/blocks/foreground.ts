@@ -10,9 +10,9 @@ export async function runSource(
   shell: Shell,
   { display }: Workspace,
   guard: Guard,
-  { watched, ...options }: Omit<RunOptions, 'signal'> & { watched: boolean },
+  options: Omit<RunOptions, 'signal'> = {},
 ): Promise<BlockRun> {
-  const watcher = watched ? guard.watcher((raw) => display.plain(shell.tidy(raw))) : undefined;
+  const watcher = guard.watcher((raw) => display.plain(shell.tidy(raw)));
   const onOutput = (raw: string): void => {
     watcher?.(raw);
     options.onOutput?.(raw);

@@ -7,7 +7,11 @@ const TICK_MS = 100;
 const FIRST_NOTICE_MS = 3000;
 const LATER_NOTICE_MS = 15_000;
 
+/** What is running. `exit` is the end of a shell, with its EXIT trap. */
+export type Phase = 'setup' | 'block' | 'teardown' | 'exit';
+
 export interface GuardOptions {
+  phase: Phase;
   timeout: number;
   forbid: Pattern[];
   /** Cancels the whole page. */
@@ -56,6 +60,7 @@ export class Guard {
   /** Why a run that ended this way failed, if it did. */
   stopFor(ending: Ending): Stop | undefined {
     if (ending.type === 'too-much-output') return TOO_MUCH_OUTPUT;
+    if (ending.type === 'stalled') return STALLED;
     return ending.type === 'unfinished' ? unfinished(ending.cause) : this.stop;
   }
 
@@ -80,19 +85,24 @@ export class Guard {
   /** Counts ticks, not the clock: while the build hogs this thread bash waits for us, and that is not its time. */
   #tick(elapsed: number, timeout: number): void {
     if (elapsed >= timeout) {
-      this.abort(timedOut(timeout));
+      this.abort(timedOut(timeout, this.#options.phase));
       return;
     }
     if (elapsed % LATER_NOTICE_MS === FIRST_NOTICE_MS) this.#options.onSlow(elapsed / 1000);
-    const step = Math.min(TICK_MS, timeout - elapsed);
-    this.#timer = setTimeout(() => this.#tick(elapsed + step, timeout), step);
+    const task = Math.min(TICK_MS, timeout - elapsed);
+    this.#timer = setTimeout(() => this.#tick(elapsed + task, timeout), task);
   }
 }
 
-function timedOut(timeout: number): Stop {
-  const message =
-    `Timed out after ${showDuration(timeout)}. If it needs longer, raise \`timeout\`, as in ` +
-    `timeout=${showDuration(timeout * 5)}. If it is meant to keep running, add \`background\`.`;
+function timedOut(timeout: number, phase: Phase): Stop {
+  const longer = showDuration(timeout * 5);
+  const cures = {
+    block: `raise \`timeout\`, as in timeout=${longer}. If it is meant to keep running, add \`background\`.`,
+    setup: `raise the page's \`timeout\`, as in \`timeout: ${longer}\`. If it is meant to keep running, end its line with \`&\`.`,
+    teardown: `raise the page's \`timeout\`, as in \`timeout: ${longer}\`.`,
+    exit: `raise \`timeout\`, as in timeout=${longer}.`,
+  };
+  const message = `Timed out after ${showDuration(timeout)}. If it needs longer, ${cures[phase]}`;
   return { rule: 'timeout', message };
 }
 
@@ -103,6 +113,10 @@ export const TOO_MUCH_OUTPUT: Stop = {
   message:
     'It printed more than the limit of 10 MiB of output. Send the output to a file, or cut it with `| head`.',
 };
+
+const STALLED = unfinished(
+  'bash is still waiting for more of it. An alias that opens a construct does that, as do `set -n` and `set -r`',
+);
 
 export function unfinished(cause: string): Stop {
   return {

@@ -26,7 +26,7 @@ export async function startShell(
   guard.restart(settings.timeout);
   const faults: Fault[] = [];
   for (const source of state ? [] : settings.setup) {
-    const run = await runSource(source, shell, workspace, guard, { watched: false });
+    const run = await runSource(source, shell, workspace, guard);
     if (run.stop || run.shellExited || run.exitCode !== 0) {
       const cause =
         run.stop?.message ?? `It ended${run.shellExited ? ' the shell' : ''} with exit code ${run.exitCode}.`;

@@ -1,18 +1,19 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Layer } from '../blocks/step.js';
+import { quote } from '#shell';
+import type { Layer } from '../blocks/task.js';
 import { REFUSE_TO_EDIT } from '../world/editor.js';
 import { GLOBAL_PREFIX } from '../world/npm.js';
-import { quote, writeScripts } from '../world/stand-ins.js';
+import { writeScripts } from '../world/stand-ins.js';
 
 const EDITORS = ['editor', 'nano', 'pico', 'vi', 'vim', 'nvim', 'emacs', 'code'];
 
 /** `edit`: each editor that a block opens saves the text of the next `edit` block below it. */
-export const editing: Layer = async (step, next) => {
-  const { edits, settings } = step.block;
+export const editing: Layer = async (task, next) => {
+  const { edits, settings } = task.block;
   if (settings.edit) return { commands: [], exitCode: null };
-  if (!edits) return next(step);
-  const folder = step.stage.workspace.folder;
+  if (!edits) return next(task);
+  const folder = task.shells.workspace.folder;
   const queue = join(folder, 'edits');
   mkdirSync(queue, { recursive: true });
   for (const [index, text] of edits.entries())
@@ -28,7 +29,7 @@ done
 ${REFUSE_TO_EDIT}`;
   writeScripts(Object.fromEntries(EDITORS.map((name) => [name, script])), join(folder, GLOBAL_PREFIX, 'bin'));
 
-  const run = await next(step);
+  const run = await next(task);
   const unused = readdirSync(queue).length;
   rmSync(queue, { recursive: true });
   if (unused === 0 || run.stop) return run;

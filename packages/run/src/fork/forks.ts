@@ -1,13 +1,14 @@
 import type { BlockRun } from '#page';
 import { Scope } from '#shell';
-import type { Stage } from '../blocks/stage.js';
-import type { Layer, Step, Supervisor } from '../blocks/step.js';
+import type { Shells } from '../blocks/shells.js';
+import type { Supervisor } from '../blocks/supervisor.js';
+import type { Layer, Task } from '../blocks/task.js';
 import { ForkedFiles } from './files.js';
 
 interface Fork {
   scope: Scope;
   files: ForkedFiles;
-  stage?: Stage;
+  shells?: Shells;
 }
 
 /** `fork`: the side trips of one run. Each has its own shells, processes and copy of the files. */
@@ -26,29 +27,29 @@ export class Forks {
     return this.#open.size === 0;
   }
 
-  readonly layer: Layer = async (step, next) => {
-    const { fork: name } = step.block.settings;
-    if (!name) return next(step);
-    const fork = this.#open.get(name) ?? this.#create(name, step);
-    const { index, block, signal } = step;
-    let isEntered = fork.stage !== undefined;
+  readonly layer: Layer = async (task, next) => {
+    const { fork: name } = task.block.settings;
+    if (!name) return next(task);
+    const fork = this.#open.get(name) ?? this.#create(name, task);
+    const { block } = task;
+    let isEntered = fork.shells !== undefined;
     try {
       if (isEntered) fork.files.enter();
-      const stage =
-        fork.stage ??
-        (await this.#supervisor.guard(index, block, signal, async (guard) => {
-          const { workspace } = step.stage;
-          const branch = await step.stage.branch({ ...workspace, scope: fork.scope }, guard.signal);
+      const shells =
+        fork.shells ??
+        (await this.#supervisor.guard('block', task, async (guard) => {
+          const { workspace } = task.shells;
+          const branch = await task.shells.branch({ ...workspace, scope: fork.scope }, guard.signal);
           await fork.files.copy(guard.signal);
           fork.files.enter();
           isEntered = true;
           await fork.files.refreshRepositories(workspace.env, guard.signal);
           return branch;
         }));
-      if ('commands' in stage) return stage;
-      fork.stage = stage;
-      const run = await next({ ...step, stage });
-      return block.endsFork || run.stop ? await this.#end(stage, step, run) : run;
+      if ('commands' in shells) return shells;
+      fork.shells = shells;
+      const run = await next({ ...task, shells });
+      return block.endsFork || run.stop ? await this.#end(shells, task, run) : run;
     } finally {
       // Its processes go first, or they would write to the page's own files.
       if (block.endsFork) await fork.scope.stopProcesses();
@@ -64,18 +65,18 @@ export class Forks {
     await Promise.all([...this.#open.values()].map(({ scope }) => scope.close()));
   }
 
-  #create(name: string | boolean, { stage }: Step): Fork {
+  #create(name: string | boolean, { shells }: Task): Fork {
     const scope = new Scope();
-    const fork = { scope, files: new ForkedFiles(stage.workspace.folder, scope.folder) };
+    const fork = { scope, files: new ForkedFiles(shells.workspace.folder, scope.folder) };
     this.#open.set(name, fork);
     return fork;
   }
 
-  async #end(stage: Stage, { plan, index, signal }: Step, run: BlockRun): Promise<BlockRun> {
+  async #end(shells: Shells, { plan, index, signal }: Task, run: BlockRun): Promise<BlockRun> {
     this.#runs[index] = run;
-    await stage.checkBackgrounds(this.#runs);
-    const hints = await stage.stopStuck(signal);
-    await stage.endShells(plan, this.#runs, signal);
+    await shells.checkBackgrounds(this.#runs);
+    const hints = await shells.stopStuck(signal);
+    await shells.endShells(plan, this.#runs, signal);
     const ended = this.#runs.pop() as BlockRun;
     return hints.length > 0 ? { ...ended, hints } : ended;
   }

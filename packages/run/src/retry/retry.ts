@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findMismatches, judgeBlock, plural } from '#page';
 import { showDuration } from '../blocks/guard.js';
-import type { Layer } from '../blocks/step.js';
+import type { Layer } from '../blocks/task.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 1000;
 
 /** `retry`: run the block again, in the same shell, until it passes or the time is up. */
-export const retrying: Layer = async (step, next) => {
-  const { plan, index, block, signal } = step;
+export const retrying: Layer = async (task, next) => {
+  const { plan, index, block, signal } = task;
   const { retry } = block.settings;
-  if (retry === undefined) return next(step);
+  if (retry === undefined) return next(task);
   const deadline = performance.now() + retry;
   // Stopping a try at forbidden output would take its shell with it, so that is judged afterwards.
-  const unwatched = { ...step, block: { ...block, settings: { ...block.settings, forbid: undefined } } };
+  const unwatched = { ...task, block: { ...block, settings: { ...block.settings, forbid: undefined } } };
   let setupFaults: Awaited<ReturnType<typeof next>>['setupFaults'];
   for (let tries = 1; ; tries++) {
     const run = await next(unwatched);

@@ -2,9 +2,9 @@ import type { Block, Plan } from '#page';
 import { type BlockRun, judgeBlock, outputOf } from '#page';
 import type { Shell } from '#shell';
 import { runSource } from '../blocks/foreground.js';
-import type { Stage } from '../blocks/stage.js';
+import type { Shells } from '../blocks/shells.js';
 import { startShell } from '../blocks/start.js';
-import type { Supervisor } from '../blocks/step.js';
+import type { Supervisor } from '../blocks/supervisor.js';
 
 /**
  * Run `teardown` in the page's shell or, if that is gone, in a new one. It is not cancelled with its page.
@@ -13,27 +13,32 @@ import type { Supervisor } from '../blocks/step.js';
 export async function tearDown(
   plan: Plan,
   last: number,
-  stage: Stage,
+  shells: Shells,
   supervisor: Supervisor,
 ): Promise<Required<Pick<BlockRun, 'stop' | 'laterOutput'>> | undefined> {
   const { teardown, timeout, strict } = plan.settings;
-  const { workspace } = stage;
+  const { workspace } = shells;
   const { line, column, fenceIndex } = plan.blocks[last] as Block;
-  let shell: Shell | undefined = stage.mainShell;
+  let shell: Shell | undefined = shells.mainShell;
   let failed: Awaited<ReturnType<typeof tearDown>>;
+  if (teardown.length > 0) supervisor.announce('teardown', last, plan.blocks[last] as Block);
   for (const script of teardown) {
     const settings = { exit: [0], strict, timeout, transcript: false, maxLines: 1 };
     const block: Block = { line, column, fenceIndex, lang: 'bash', highlighterMeta: [], script, settings };
-    const run = await supervisor.guard(last, block, undefined, async (guard) => {
-      if (!shell) {
-        const started = await startShell({ ...plan.settings, setup: [] }, workspace, guard);
-        if (!('shell' in started)) return started;
-        shell = started.shell;
-      }
-      return runSource(script, shell, workspace, guard, { watched: false, keepsStatus: true });
-    });
+    const run = await supervisor.guard(
+      'teardown',
+      { index: last, block, signal: undefined },
+      async (guard) => {
+        if (!shell) {
+          const started = await startShell({ ...plan.settings, setup: [] }, workspace, guard);
+          if (!('shell' in started)) return started;
+          shell = started.shell;
+        }
+        return runSource(script, shell, workspace, guard, { keepsStatus: true });
+      },
+    );
     if (run.stop || run.shellExited) {
-      stage.abandon(shell);
+      shells.abandon(shell);
       shell = undefined;
     }
     const { failure } = judgeBlock({ ...plan, blocks: [block] }, 0, run);

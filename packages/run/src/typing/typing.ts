@@ -2,23 +2,22 @@ import type { Block, BlockRun, Patience } from '#page';
 import { showPattern, spansOf, stripColours, tooSlow } from '#page';
 import { runSource } from '../blocks/foreground.js';
 import { showDuration } from '../blocks/guard.js';
-import type { Layer, Step } from '../blocks/step.js';
+import type { Layer, Task } from '../blocks/task.js';
 import { isPrompt, Typist } from './typist.js';
 
 /** `answer` and `repl`: run the block on a terminal of its own, with someone at the keyboard. */
-export const typing: Layer = (step, next) => {
-  const { answer, repl } = step.block.settings;
-  return next(answer || repl ? { ...step, drive: runTyping(step.plan.settings.columns) } : step);
+export const typing: Layer = (task, next) => {
+  const { answer, repl } = task.block.settings;
+  return next(answer || repl ? { ...task, drive: runTyping(task.plan.settings.columns) } : task);
 };
 
-function runTyping(columns: number): Step['drive'] {
+function runTyping(columns: number): Task['drive'] {
   return async (block, shell, workspace, guard) => {
     const keyboard = await shell.attachKeyboard(columns, guard.signal);
     const typist = new Typist(block, keyboard, workspace.scope, guard.patience);
     const working = typist.work().catch((error) => guard.abort(tooSlow(error)));
     const { onOutput, onCommand } = typist;
     const run = await runSource(block.script, shell, workspace, guard, {
-      watched: true,
       keyboard,
       onOutput,
       onCommand,

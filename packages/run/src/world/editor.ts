@@ -1,6 +1,7 @@
 import { join } from 'node:path';
+import { quote } from '#shell';
 import type { Variables } from './environment.js';
-import { quote, type StandIns } from './stand-ins.js';
+import type { StandIns } from './stand-ins.js';
 
 const NAME = 'no-editor';
 

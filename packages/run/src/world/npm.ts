@@ -1,7 +1,8 @@
 import { join, resolve } from 'node:path';
 import { type Project, readJson, realPath } from '#page';
+import { quote } from '#shell';
 import { findOnPath } from './programs.js';
-import { quote, type StandIns } from './stand-ins.js';
+import type { StandIns } from './stand-ins.js';
 
 /** Where `npm install -g` puts things, in the page's private folder. */
 export const GLOBAL_PREFIX = 'usr/local';

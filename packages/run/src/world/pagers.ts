@@ -1,5 +1,6 @@
+import { quote } from '#shell';
 import { findOnPath } from './programs.js';
-import { quote, type StandIns } from './stand-ins.js';
+import type { StandIns } from './stand-ins.js';
 
 const PAGERS = ['less', 'more'];
 

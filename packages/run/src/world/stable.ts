@@ -2,9 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { homedir, hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { escapeRegex, type Rule } from '#page';
+import { quote } from '#shell';
 import type { Variables } from './environment.js';
 import { findOnPath } from './programs.js';
-import { quote, type StandIns } from './stand-ins.js';
+import type { StandIns } from './stand-ins.js';
 
 const MOMENT = Date.UTC(2025, 0, 1, 12) / 1000;
 const MOMENT_IN_LISTING = 'Jan  1 12:00';

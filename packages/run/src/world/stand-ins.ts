@@ -20,8 +20,3 @@ export function writeScripts(standIns: StandIns, folder: string): void {
     writeFileSync(join(folder, name), `#!/bin/sh\npage=\${0%/bin/*}\n${body}\n`, { mode: 0o755 });
   }
 }
-
-/** For /bin/sh, which may not read the `$'…'` that the shell package writes. */
-export function quote(word: string): string {
-  return `'${word.replaceAll("'", "'\\''")}'`;
-}

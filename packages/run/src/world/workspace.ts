@@ -2,7 +2,7 @@ import { chmodSync, copyFileSync, mkdirSync, readdirSync, realpathSync, statSync
 import { basename, delimiter, join, resolve } from 'node:path';
 import type { Plan, Project } from '#page';
 import { Display, userRule } from '#page';
-import { type Scope, system } from '#shell';
+import { quote, type Scope, system } from '#shell';
 import { editorStandIns } from './editor.js';
 import { buildEnvironment, searchPath, type Variables } from './environment.js';
 import { npmStandIns } from './npm.js';
@@ -10,7 +10,7 @@ import { pagerStandIns } from './pagers.js';
 import { findBash, findOnPath } from './programs.js';
 import { pathRules, secretRules } from './rules.js';
 import { realHome, stableRules, stableStandIns } from './stable.js';
-import { installStandIns, quote, type StandIns, writeScripts } from './stand-ins.js';
+import { installStandIns, type StandIns, writeScripts } from './stand-ins.js';
 import { CHOOSES_VERSIONS, copyPins } from './version-managers.js';
 
 /** Everything that a page's shells share. */

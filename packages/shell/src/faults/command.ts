@@ -1,6 +1,6 @@
+import type { Connection } from '../protocol/connection.js';
 import type { Reply } from '../protocol/process.js';
 import type { Status } from '../protocol/protocol.js';
-import type { Session } from '../protocol/session.js';
 import { type Command, countLines } from '../syntax/split.js';
 import { listSteps, readsStatus, type Step } from './steps.js';
 
@@ -36,16 +36,16 @@ interface Surroundings {
 
 /** Run one command, and learn how each of its steps ended. */
 export async function runCommand(
-  session: Session,
+  connection: Connection,
   command: Command,
   { source, line, following, isLast, entersSubshells, terminal }: Surroundings,
 ): Promise<{ reply: Reply; faults: Fault[] }> {
   const steps = listSteps(command.statements, source, entersSubshells);
   const wantsPipeline = (steps.at(-1)?.pipelineLengths.length ?? 0) > 0;
-  const text = addProbes(session, source, command, steps);
-  const reply = await session.run(text, wantsPipeline, steps.length > 0 ? terminal : undefined);
+  const text = addProbes(connection, source, command, steps);
+  const reply = await connection.run(text, wantsPipeline, steps.length > 0 ? terminal : undefined);
 
-  const statuses = steps.length > 1 ? session.takeProbes() : new Map<number, Status[]>();
+  const statuses = steps.length > 1 ? connection.takeProbes() : new Map<number, Status[]>();
   if (reply.type === 'mark') statuses.set(steps.length - 1, [reply.status]);
   const statusesOf = (step: Step): Status[] => statuses.get(steps.indexOf(step)) ?? [];
   const faults = steps.flatMap((step, id): Fault[] => {
@@ -89,10 +89,10 @@ function isFromBody({ code, pipeline = [] }: Status, before: Status[]): boolean 
   return pipeline.includes(code) && !before.some((status) => String(status.pipeline) === String(pipeline));
 }
 
-function addProbes(session: Session, source: string, command: Command, steps: Step[]): string {
+function addProbes(connection: Connection, source: string, command: Command, steps: Step[]): string {
   const insertions = steps.flatMap(({ next, pipelineLengths }, id) => {
     if (!next) return [];
-    const [open, close] = session.protocol.probe(id, Math.max(0, ...pipelineLengths), next.background);
+    const [open, close] = connection.protocol.probe(id, Math.max(0, ...pipelineLengths), next.background);
     // Where two parts start or end together, the braces of the inner one go inside.
     return [
       { at: next.start, rank: source.length - next.end, text: open },

@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Output } from '../io/output.js';
-import { JOB_FD, quote } from '../protocol/protocol.js';
-import type { Session } from '../protocol/session.js';
+import type { Connection } from '../protocol/connection.js';
+import { JOB_FD, onOneLine } from '../protocol/protocol.js';
 import type { Scope } from '../scope.js';
+import { quote } from '../syntax/quote.js';
 import { signalAll } from '../terminate/family.js';
 
 const TERMINATED = 143;
@@ -12,7 +13,7 @@ const POLL_MS = 10;
 
 interface Surroundings {
   scope: Scope;
-  session: Session;
+  connection: Connection;
   terminalColumns: number | undefined;
   /** The path of its stdin. */
   input: string;
@@ -33,15 +34,18 @@ export class Job {
     this.#statusPath = scope.newPath();
   }
 
-  static async start(source: string, { scope, session, terminalColumns, input }: Surroundings): Promise<Job> {
+  static async start(
+    source: string,
+    { scope, connection, terminalColumns, input }: Surroundings,
+  ): Promise<Job> {
     const job = new Job(scope.own(await Output.open(scope, terminalColumns)), scope);
     const paths = { input, output: job.output.path, status: job.#statusPath, pid: scope.newPath() };
-    const reply = await session.aside(startJob(source, paths));
+    const reply = await connection.aside(startJob(source, paths));
     job.output.release();
     if (reply.type !== 'mark') throw new Error('The shell ended before it could start this block.');
     job.#pid = Number(readFileSync(paths.pid, 'utf8'));
     await scope.adopt(job.#pid);
-    await session.source(`BACKGROUND_PID=${job.#pid}\n`);
+    await connection.source(`BACKGROUND_PID=${job.#pid}\n`);
     return job;
   }
 
@@ -80,7 +84,7 @@ function startJob(source: string, paths: Record<'input' | 'output' | 'status' | 
   const record = (word: string): string => `\\builtin echo ${word} >>${quote(paths.status)}`;
   const passOn = `${record('signalled')}; \\builtin trap '' TERM; \\builtin kill -TERM 0; \\builtin wait; \\builtin exit 0`;
   // The source takes the output only once `eval` has started, so that `set -x` does not show that.
-  const run = `\\builtin eval ${quote(`\\exec >&${JOB_FD} 2>&1 ${JOB_FD}>&-\n${source}`)}`;
+  const run = `\\builtin eval ${onOneLine(quote(`\\exec >&${JOB_FD} 2>&1 ${JOB_FD}>&-\n${source}`))}`;
   const leader = [
     '\\builtin set +m',
     '\\builtin trap - ERR',

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Output } from '../io/output.js';
-import type { Session } from '../protocol/session.js';
+import type { Connection } from '../protocol/connection.js';
 import type { Scope } from '../scope.js';
 import { system } from '../system.js';
 
@@ -9,28 +9,28 @@ const RETRY_MS = 5;
 /** A terminal that a shell's commands read from and write to, as they would at a prompt. */
 export class Keyboard {
   readonly screen: Output;
-  readonly #session: Session;
+  readonly #connection: Connection;
   #savedTraps = '';
   #isAttached = false;
 
-  private constructor(screen: Output, session: Session) {
+  private constructor(screen: Output, connection: Connection) {
     this.screen = screen;
-    this.#session = session;
+    this.#connection = connection;
   }
 
   /** @param earlier The one that this shell had last. */
   static async attach(
     scope: Scope,
-    session: Session,
+    connection: Connection,
     columns: number,
     earlier: Keyboard | undefined,
   ): Promise<Keyboard> {
     const keyboard =
       earlier && !system.replacesTerminals
         ? earlier
-        : new Keyboard(scope.own(await Output.open(scope, columns)), session);
+        : new Keyboard(scope.own(await Output.open(scope, columns)), connection);
     // Bash shares the terminal's signals with its commands. At a prompt it would outlive them.
-    keyboard.#savedTraps = await session.askItself('\\builtin trap -p INT HUP; \\builtin trap : INT HUP');
+    keyboard.#savedTraps = await connection.askItself('\\builtin trap -p INT HUP; \\builtin trap : INT HUP');
     keyboard.#isAttached = true;
     keyboard.screen.take();
     return keyboard;
@@ -48,6 +48,6 @@ export class Keyboard {
     this.#isAttached = false;
     if (!isShellAlive) return;
     if (system.replacesTerminals) this.screen.close();
-    await this.#session.source(`\\builtin trap - INT\n${this.#savedTraps}`);
+    await this.#connection.source(`\\builtin trap - INT\n${this.#savedTraps}`);
   }
 }

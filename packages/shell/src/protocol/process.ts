@@ -68,11 +68,15 @@ export class BashProcess {
     return self;
   }
 
+  get isReady(): boolean {
+    return this.exitCode === undefined && !this.#interrupted;
+  }
+
   /** Give bash text that ends in a mark, and wait for that mark. */
   send(text: string): Promise<Reply> {
     this.output.doze();
     // Bash skips a NUL. It reads this one only once it has run the mark, or taken it for part of something else.
-    if (this.exitCode === undefined && !this.#interrupted) this.#script.write(`${text}\0`);
+    if (this.isReady) this.#script.write(`${text}\0`);
     return this.#nextReply();
   }
 
@@ -139,6 +143,8 @@ export class BashProcess {
   #checkForStall(): void {
     if (!this.#waiting || !this.#script.isConsumed()) return;
     this.#marks.drain();
+    if (!this.#waiting) return;
+    this.#interrupted = true;
     this.#reply({ type: 'stalled' });
   }
 }

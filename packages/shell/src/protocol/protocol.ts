@@ -6,6 +6,8 @@
  * runs no command. So it is not traced, fires no trap, calls no function, and leaves `$_` and PIPESTATUS alone.
  */
 
+import { quote } from '../syntax/quote.js';
+
 /** The script's name. Bash starts its messages with it, and a child bash never does. */
 export const SCRIPT_NAME = './bash';
 
@@ -27,26 +29,25 @@ export interface Status {
   traceFd?: number;
 }
 
-export function quote(text: string): string {
-  if (/^[\w/.-]+$/.test(text)) return text;
-  // ANSI-C quoting keeps any text on one line.
-  return `$'${text.replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n').replaceAll('\r', '\\r')}'`;
+/** The runner's code has to be one line, or `set -v` would echo parts that cannot be told from the page's. */
+export function onOneLine(quoted: string): string {
+  return quoted.replaceAll('\n', () => String.raw`'$'\n''`);
 }
 
 export class Protocol {
   /** Quoted for bash. */
   readonly folder: string;
-  readonly brand: string;
+  readonly tag: string;
 
   /** @param folder Holds the pipe for marks, `m`, and the files that probes create. */
-  constructor(folder: string, brand: string) {
-    this.brand = brand;
-    this.folder = quote(folder);
+  constructor(folder: string, tag: string) {
+    this.tag = tag;
+    this.folder = onOneLine(quote(folder));
   }
 
   prelude(cwd: string): string {
     const enter = `cd -- ${quote(cwd)} || exit; unset OLDPWD; export OLDPWD`;
-    const limits = `umask 022; ulimit -Sx ${this.brand} 2>/dev/null`;
+    const limits = `umask 022; ulimit -Sx ${this.tag} 2>/dev/null`;
     return `${enter}; ${limits}; shopt -s expand_aliases; ((BASH_VERSINFO < 5)) || BASH_ARGV0=bash; : bash\n`;
   }
 

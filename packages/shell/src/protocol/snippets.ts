@@ -1,5 +1,7 @@
 // Code that the runner has bash run between a page's commands. All of it works in bash 3.2.
-import { LINE_OPENER, quote, SAVED_STDIN_FD } from './protocol.js';
+
+import { quote } from '../syntax/quote.js';
+import { LINE_OPENER, SAVED_STDIN_FD } from './protocol.js';
 
 /** Keeps marks and silent lines out of `history`, and so out of reach of `!!`. */
 export const HIDE_FROM_HISTORY = `HISTIGNORE="\${HISTIGNORE:+$HISTIGNORE:}while { ?;} 2>>*:${LINE_OPENER}*"\n`;

@@ -4,7 +4,7 @@ import { PROBE_FD, type Protocol, SCRIPT_NAME } from './protocol.js';
 const DEATH = /\.\/bash: \p{L}+ \d+: +\d+ (\p{Lu}[\p{L}\d/ ]*?)(?:: \d+ +| {2,})(\(core dumped\))?.*/gu;
 
 /** Gives a function that takes our own text out of some output, and words bash's messages as they are at a prompt. */
-export function createTidier({ folder, brand }: Protocol): (output: string) => string {
+export function createTidier({ folder, tag }: Protocol): (output: string) => string {
   const path = folder.replace(/[^\w/-]/g, '\\$&');
   // What `set -v` repeats.
   const echoes = [
@@ -15,8 +15,8 @@ export function createTidier({ folder, brand }: Protocol): (output: string) => s
     String.raw`;\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-`,
   ].join('|');
   return (output) => {
-    const unbranded = output.replaceAll(brand, 'unlimited');
-    const own = unbranded.includes(folder) ? unbranded.replace(new RegExp(echoes, 'g'), '') : unbranded;
+    const untagged = output.replaceAll(tag, 'unlimited');
+    const own = untagged.includes(folder) ? untagged.replace(new RegExp(echoes, 'g'), '') : untagged;
     if (!own.includes(`${SCRIPT_NAME}:`)) return own;
     return own
       .replace(DEATH, (_, signal, core) => (core ? `${signal} ${core}` : signal))

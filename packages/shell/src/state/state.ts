@@ -1,5 +1,6 @@
-import { quote, type Status } from '../protocol/protocol.js';
-import type { Session } from '../protocol/session.js';
+import type { Connection } from '../protocol/connection.js';
+import type { Status } from '../protocol/protocol.js';
+import { quote } from '../syntax/quote.js';
 import { splitCommands } from '../syntax/split.js';
 
 // Bash keeps these itself.
@@ -38,8 +39,8 @@ export interface ShellState {
 }
 
 /** @param inherited The names in the environment that the second shell starts with. */
-export async function describeState(session: Session, inherited: string[]): Promise<string> {
-  const [head = '', listed = '', tail = ''] = (await session.askItself(DESCRIBE)).split(DIVIDER);
+export async function describeState(connection: Connection, inherited: string[]): Promise<string> {
+  const [head = '', listed = '', tail = ''] = (await connection.askItself(DESCRIBE)).split(DIVIDER);
   const variables = splitCommands(listed)
     .map(({ start, end }) => listed.slice(start, end))
     .filter((text) => !OWN_VARIABLES.test(/^declare \S+ (\w+)/.exec(text)?.[1] ?? '_'));

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { brandOf } from './brand.js';
 import { listProcesses, type ProcessInfo } from './processes.js';
+import { tagOf } from './tag.js';
 
 const TERM_GRACE_MS = 1000;
 const KILL_GRACE_MS = 1000;
@@ -10,7 +10,7 @@ const POLL_MS = 10;
 export interface Family {
   /** Each shell leads a session. */
   sessions: { id: number; leaderEnded: boolean }[];
-  /** The page's private folder. A daemon leaves the session, but has its brand, or a HOME that points here. */
+  /** The page's private folder. A daemon leaves the session, but has its tag, or a HOME that points here. */
   folder: string;
   /** Process ids from before the page started. */
   older: Set<string>;
@@ -25,10 +25,10 @@ export function findMembers({ sessions, folder, older }: Family): ProcessInfo[] 
   const ours = sessions.filter(
     ({ id, leaderEnded }) => !leaderEnded || !processes.some(({ pid }) => pid === id),
   );
-  const brand = brandOf(folder);
+  const tag = tagOf(folder);
   const isMember = (info: ProcessInfo): boolean =>
     ours.some(({ id }) => id === info.session) ||
-    info.limits().includes(brand) ||
+    info.limits().includes(tag) ||
     info.environment().includes(`=${folder}/`);
   return withDescendants(processes.filter(isMember), processes);
 }

@@ -1,14 +1,15 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { quote } from '../syntax/quote.js';
 import { countLines } from '../syntax/split.js';
 import type { BashProcess, Reply } from './process.js';
-import { Protocol, parseProbe, quote, type Status } from './protocol.js';
+import { Protocol, parseProbe, type Status } from './protocol.js';
 import { capture, HIDE_FROM_HISTORY, sourceFile } from './snippets.js';
 
 const ENABLES_HISTORY = /\s-\w*o\s+history\b/;
 
 /** Takes turns with bash, and keeps `$?`, PIPESTATUS and LINENO as the page's last command left them. */
-export class Session {
+export class Connection {
   readonly protocol: Protocol;
   readonly #process: BashProcess;
   /** What the page's next command finds in `$?` and PIPESTATUS. */
@@ -16,9 +17,9 @@ export class Session {
   #linesRead = 0;
   #hidesFromHistory = false;
 
-  constructor(process: BashProcess, brand: string) {
+  constructor(process: BashProcess, tag: string) {
     this.#process = process;
-    this.protocol = new Protocol(process.folder, brand);
+    this.protocol = new Protocol(process.folder, tag);
   }
 
   begin(cwd: string): Promise<Reply> {

@@ -7,7 +7,8 @@ import { endShell } from './foreground.js';
 import { type Guard, showDuration } from './guard.js';
 import { saveFile } from './save.js';
 import { SHELL_START_MS, startShell } from './start.js';
-import type { Step, Supervisor } from './step.js';
+import type { Supervisor } from './supervisor.js';
+import type { Task } from './task.js';
 
 // Long enough for a job that cannot start at all to have said so.
 const SHORTEST_JOB_LIFE_MS = 250;
@@ -25,7 +26,7 @@ interface LiveShell {
 }
 
 /** The shells and jobs of one workspace: a page's, or a side trip's. */
-export class Stage {
+export class Shells {
   readonly workspace: Workspace;
   readonly #project: Project;
   readonly #supervisor: Supervisor;
@@ -57,8 +58,8 @@ export class Stage {
     for (const [session, live] of this.#shells) if (live.shell === shell) this.#shells.delete(session);
   }
 
-  async run(step: Step): Promise<BlockRun> {
-    const { plan, block, index, signal } = step;
+  async run(task: Task): Promise<BlockRun> {
+    const { plan, block, index, signal } = task;
     const { session, timeout } = block.settings;
     let setupFaults: Fault[] = [];
     if (!this.#shells.has(session)) {
@@ -66,24 +67,27 @@ export class Stage {
       this.#inherited.delete(session);
       // Starting a shell and running `setup` are not the block's doing, so they have times of their own.
       const starting = { ...block, settings: { ...block.settings, timeout: SHELL_START_MS } };
-      const started = await this.#supervisor.guard(index, starting, signal, (guard) =>
+      const runsSetup = !state && plan.settings.setup.length > 0;
+      if (runsSetup) this.#supervisor.announce('setup', index, block);
+      const started = await this.#supervisor.guard('setup', { index, block: starting, signal }, (guard) =>
         startShell(plan.settings, this.workspace, guard, state),
       );
       if (!('shell' in started)) return started;
       this.#shells.set(session, { shell: started.shell, lastBlock: index, longestTimeout: 0 });
       setupFaults = started.faults;
+      if (runsSetup) this.#supervisor.announce('block', index, block);
     }
     const live = this.#shells.get(session) as LiveShell;
     live.longestTimeout = Math.max(live.longestTimeout, timeout);
-    const run = await this.#supervisor.guard(index, block, signal, (guard) => this.#runIn(live, step, guard));
+    const run = await this.#supervisor.guard('block', task, (guard) => this.#runIn(live, task, guard));
     return setupFaults.length > 0 ? { ...run, setupFaults } : run;
   }
 
-  /** A stage that goes on from where this one is. */
-  async branch(workspace: Workspace, signal: AbortSignal): Promise<Stage> {
+  /** Shells that go on from where these are. */
+  async branch(workspace: Workspace, signal: AbortSignal): Promise<Shells> {
     const states = new Map<SessionName, ShellState>();
     for (const [session, { shell }] of this.#shells) states.set(session, await shell.describeState(signal));
-    return new Stage(workspace, this.#project, this.#supervisor, states);
+    return new Shells(workspace, this.#project, this.#supervisor, states);
   }
 
   /** Whether nothing is running but the shells themselves. */
@@ -121,14 +125,15 @@ export class Stage {
     for (const { shell, lastBlock, isStuck } of this.#shells.values()) {
       const last = runs[lastBlock];
       if (!last || isStuck) continue;
-      runs[lastBlock] = await this.#supervisor.guard(lastBlock, blocks[lastBlock] as Block, signal, (guard) =>
+      const place = { index: lastBlock, block: blocks[lastBlock] as Block, signal };
+      runs[lastBlock] = await this.#supervisor.guard('exit', place, (guard) =>
         endShell(shell, last, this.workspace, guard),
       );
     }
     this.#shells.clear();
   }
 
-  async #runIn(live: LiveShell, { plan, block, index, drive }: Step, guard: Guard): Promise<BlockRun> {
+  async #runIn(live: LiveShell, { plan, block, index, drive }: Task, guard: Guard): Promise<BlockRun> {
     const { session, save, background } = block.settings;
     const { workspace } = this;
     live.isStuck = true;
@@ -147,9 +152,7 @@ export class Stage {
     }
     const run = await drive(block, live.shell, workspace, guard);
     live.lastBlock = index;
-    live.isStuck =
-      run.stop !== undefined &&
-      (run.stop.rule !== 'unfinished' || run.stop.message.includes('still waiting'));
+    live.isStuck = !live.shell.isReady;
     if (run.shellExited) this.#shells.delete(session);
     if (this.#backgrounds.size > 0 && live.shell.hasSeen(/BACKGROUND_PID/)) {
       await settle(workspace.scope);

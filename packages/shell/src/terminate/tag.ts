@@ -5,6 +5,6 @@ import { createHash } from 'node:crypto';
  * ignored that limit, but passes it on and shows it to everyone. So it still marks a daemon that has left its
  * session and overwritten or hidden its environment, as redis, nginx and ssh-agent do.
  */
-export function brandOf(folder: string): string {
+export function tagOf(folder: string): string {
   return String(10 ** 15 + createHash('sha256').update(folder).digest().readUIntBE(0, 6));
 }

@@ -1,29 +1,15 @@
-import type { Block, Display, Plan } from '#page';
-import { type BlockRun, type Listener, SlowPattern, stoppedRun } from '#page';
-import type { Shell } from '#shell';
-import type { Workspace } from '../world/workspace.js';
-import { runSource } from './foreground.js';
-import { Guard } from './guard.js';
-import type { Stage } from './stage.js';
+import {
+  type Block,
+  type BlockRun,
+  type Display,
+  type Listener,
+  type PhaseEvent,
+  SlowPattern,
+  stoppedRun,
+} from '#page';
+import { Guard, type Phase } from './guard.js';
 
-/** One block, about to run. */
-export interface Step {
-  plan: Plan;
-  index: number;
-  block: Block;
-  signal: AbortSignal | undefined;
-  stage: Stage;
-  /** How its commands get to a shell. */
-  drive: (block: Block, shell: Shell, workspace: Workspace, guard: Guard) => Promise<BlockRun>;
-}
-
-/** A capability, wrapped around the running of a block. It passes on a step that does not use it. */
-export type Layer = (step: Step, next: (step: Step) => Promise<BlockRun>) => Promise<BlockRun>;
-
-export const runPlainly: Step['drive'] = ({ script, settings: { stdin } }, shell, workspace, guard) =>
-  runSource(script, shell, workspace, guard, { stdin, watched: true });
-
-/** Gives each piece of work a guard, and turns what it throws into a stopped run. */
+/** Gives each piece of work a guard, tells the listener of it, and turns what it throws into a stopped run. */
 export class Supervisor {
   /** Once there is a workspace. */
   display: Display | undefined;
@@ -36,17 +22,26 @@ export class Supervisor {
     this.#pageOf = pageOf;
   }
 
+  announce(type: PhaseEvent, index: number, { line }: Block): void {
+    if (this.#listener.wantsOutput) this.#listener({ type, name: this.#pageOf(index), line });
+  }
+
+  warn(index: number, message: string): void {
+    this.#listener({ type: 'warning', message: `${this.#pageOf(index)}: ${message}` });
+  }
+
   async guard<Result>(
-    index: number,
-    { line, settings }: Block,
-    signal: AbortSignal | undefined,
+    phase: Phase,
+    { index, block, signal }: { index: number; block: Block; signal: AbortSignal | undefined },
     work: (guard: Guard) => Promise<Result>,
   ): Promise<Result | BlockRun> {
+    const { line, settings } = block;
     const listener = this.#listener;
     const name = this.#pageOf(index);
     const guard = new Guard({
+      phase,
       timeout: settings.timeout,
-      forbid: settings.forbid ?? [],
+      forbid: phase === 'setup' ? [] : (settings.forbid ?? []),
       signal,
       onSlow: (seconds) => listener({ type: 'slow', name, line, seconds }),
       onLines: listener.wantsOutput ? (text) => listener({ type: 'output', name, line, text }) : undefined,
