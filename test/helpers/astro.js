@@ -160,9 +160,9 @@ export function textOf(html) {
 
 /** The text of each output box. */
 export function outputsOf(html) {
-  return [...html.matchAll(/class="bash-exec-output">.*?(<pre.*?<\/pre>)/gs)].map(([, pre]) =>
-    textOf(pre).trimEnd(),
-  );
+  return [
+    ...html.matchAll(/class="bash-exec-output">(?:(?<=<samp[^>]*>)(.*?)<\/samp>|.*?(<pre.*?<\/pre>))/gs),
+  ].map(([, row, pre]) => textOf(row ?? pre).trimEnd());
 }
 
 export function calloutsOf(html) {

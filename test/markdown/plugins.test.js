@@ -44,7 +44,7 @@ describe.each([
       '<p>Text.</p><div class="bash-exec not-content" data-status="passed" data-exit-code="1">' +
         '<pre><code class="language-bash">echo $A; false</code></pre>' +
         '<div class="bash-exec-output"><pre><code class="language-plaintext">hi</code></pre></div>' +
-        '<div class="bash-exec-exit"><p data-pagefind-ignore="all" data-mdast="ignore">exit 1 · expected</p></div></div>',
+        '<div class="bash-exec-exit"><p data-pagefind-ignore="all">exit 1 · expected</p></div></div>',
     );
     expect(report).toEqual({
       path: 'page.md',
@@ -115,7 +115,7 @@ describe.each([
         fence('echo C#', 'hide=output') +
         fence(': D#'),
     );
-    expect(textOf(html).replaceAll('\n', '')).toBe('B#exit 0echo C#exit 0: D#exit 0');
+    expect(textOf(html).replaceAll('\n', '')).toBe('OutputB#exit 0echo C#exit 0: D#exit 0');
     expect(outputsOf(html)).toEqual(['B#']);
   });
 
@@ -123,21 +123,9 @@ describe.each([
     const { html, blocks } = await process(
       fence('# Greet\n$ echo hi \\\n> there\nstale\n$ cd .\n$ (exit 2)\n$ echo $?\n# Done', '', 'console'),
     );
-    const rows = html
-      .split(/<div class="bash-exec-/)
-      .slice(2)
-      .map((row) => [/^\w+/.exec(row)[0], textOf(row.replace(/^\w+">/, '')).trim()]);
-    expect(rows).toEqual([
-      ['comment', '# Greet'],
-      ['command', 'echo hi \\\nthere'],
-      ['output', 'hi there'],
-      ['command', 'cd .'],
-      ['command', '(exit 2)\nexit 2'],
-      ['command', 'echo $?'],
-      ['output', '2'],
-      ['comment', '# Done'],
-      ['exit', 'exit 0'],
-    ]);
+    const shown = textOf(html.replace(/<(code|div)[^>]*bash-exec-frame.*?<\/code>|<span>\$ /gs, ''));
+    expect(shown.replace(/\s+/g, '')).toBe('#Greetechohi\\therehitherecd.(exit2)exit2echo$?2#Doneexit0');
+    expect(outputsOf(html)).toEqual(['hi there', '2']);
     expect(blocks[0].output).toBe('hi there\n2\n');
   });
 
@@ -174,13 +162,13 @@ test('the highlighter gets its own meta, and the language of the output', async 
 test('in a transcript, marked lines follow their commands', async () => {
   expect(
     (await codeNodes(fence('$ : a\nold\n$ : b \\\n> c', 'title=T {4}'))).map(([, meta]) => meta),
-  ).toEqual([undefined, 'title=T', '{2}']);
+  ).toEqual(['title=T {3}']);
 });
 
 test('16, 256 and 24-bit colours go through Shiki when it is in the pipeline, and become spans when not', async () => {
   const page = fence("printf '\\e[31ma\\e[38;5;208mb\\e[38;2;1;2;3mc'");
   const rehypeShiki = () => async (tree) => {
-    const [pre] = tree.children[0].children[1].children;
+    const [pre] = tree.children[0].children[1].children[0].children;
     const [{ properties, children }] = pre.children;
     const lang = properties.className[0].replace('language-', '');
     Object.assign(pre, (await codeToHast(children[0].value, { lang, theme: 'nord' })).children[0]);

@@ -8,6 +8,8 @@ export interface Highlighter {
   frames: boolean;
   /** Its colours are Astro's CSS variables, among which are none for terminal colours. */
   usesVariables?: boolean;
+  /** Our last step gets the elements that it makes, so cards can be drafts. */
+  isFinished: boolean;
 }
 
 /** What stands behind a plugin: the Astro integration, or a runner of the plugin's own. */

@@ -2,6 +2,7 @@
 
 export { mayHaveCandidates } from './candidates.js';
 export { type FenceLine, readFenceLine } from './fence-line.js';
+export { createSatteriFinisher } from './finish/plugins.js';
 export { type Highlighter, type Host, setIntegrationHost } from './host.js';
 export { findFrontmatter, outlineFences } from './outline.js';
 export { readPage } from './read-lazily.js';

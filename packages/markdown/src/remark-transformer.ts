@@ -6,6 +6,7 @@ import { findFences } from './candidates.js';
 import { CARD_NODE } from './card/nodes.js';
 import { keepComments } from './comments.js';
 import type { Document } from './document.js';
+import { finishInPipeline } from './finish/plugins.js';
 import type { Highlighter, Host } from './host.js';
 import { transform } from './transform.js';
 
@@ -19,6 +20,7 @@ export function createRemarkTransformer(
 ): (tree: Root, file: VFile) => Promise<undefined> {
   teachStringifier(processor);
   keepComments(processor);
+  const canFinish = finishInPipeline(processor);
   return async (tree, file) => {
     const data = file.data as Document['data'];
     if (data.astro && transformed.has(tree)) return;
@@ -30,7 +32,8 @@ export function createRemarkTransformer(
       document,
       fences.map(({ node }) => node),
       host,
-      detectHighlighter(processor),
+      // Docusaurus highlights in React, after the pipeline.
+      { ...detectHighlighter(processor), isFinished: canFinish && !('compilerName' in data) },
     );
 
     // Last first, so that each index still holds when its turn comes.
@@ -53,7 +56,7 @@ export function createRemarkTransformer(
 }
 
 /** A highlighter that does not know `ansi` would put the escapes in the page, so it has to be recognised. */
-function detectHighlighter(processor: Processor): Highlighter {
+function detectHighlighter(processor: Processor): Omit<Highlighter, 'isFinished'> {
   const names = processor.attachers.map(([attacher]) => attacher.name).join();
   const frames = /expressiveCode/i.test(names);
   return { ansi: frames || /shiki|prettyCode/i.test(names), frames };

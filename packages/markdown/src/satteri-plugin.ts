@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { Code, Html, Root } from 'mdast';
 import { isCandidate, mayBeAuto, mayHaveCandidates } from './candidates.js';
-import { type Child, withBuiltInTypes } from './card/nodes.js';
+import { type Child, element, withBuiltInTypes } from './card/nodes.js';
 import { COMMENT_TYPES, liftComments } from './comments.js';
 import type { Document } from './document.js';
 import { listFenceLines } from './fence-line.js';
@@ -39,11 +39,13 @@ export type SatteriPlugin = (document?: { readonly source: string }) => Visitors
 // The plugin can be in a pipeline twice: by hand, and through the integration.
 const transformed = new WeakSet<object>();
 
-export function createSatteriPlugin(hostFor: HostFor): SatteriPlugin {
-  return (document) => (document ? visitWholeTree(document.source, hostFor) : visitEachFence(hostFor));
+/** @param hasFinisher The pipeline has `createSatteriFinisher` too. */
+export function createSatteriPlugin(hostFor: HostFor, hasFinisher = false): SatteriPlugin {
+  return (document) =>
+    document ? visitWholeTree(document.source, hostFor, hasFinisher) : visitEachFence(hostFor, hasFinisher);
 }
 
-function visitWholeTree(source: string, hostFor: HostFor): Visitors {
+function visitWholeTree(source: string, hostFor: HostFor, hasFinisher: boolean): Visitors {
   // Walking the tree would make Sätteri build an object for every node in it.
   const found: Found = new Map();
   let hasCandidates = false;
@@ -61,14 +63,14 @@ function visitWholeTree(source: string, hostFor: HostFor): Visitors {
     ),
     async after(root, context) {
       const tree = hasCandidates ? (root as Root) : undefined;
-      for (const [node, nodes] of await transformOnce(tree, found, context, hostFor))
+      for (const [node, nodes] of await transformOnce(tree, found, context, hostFor, hasFinisher))
         context.replaceNode(node as never, nodes as never);
     },
   };
 }
 
 /** For Sätteri before 0.10, which Astro has up to 7.2: it has no hook for the whole tree, and no custom nodes. */
-function visitEachFence(hostFor: HostFor): Visitors {
+function visitEachFence(hostFor: HostFor, hasFinisher: boolean): Visitors {
   const found: Found = new Map();
   let running: Promise<void> | undefined;
   return {
@@ -77,7 +79,10 @@ function visitEachFence(hostFor: HostFor): Visitors {
       // Every fence is visited before any visitor is awaited.
       running ??= nextTurn().then(async () => {
         const tree: Root = { type: 'root', children: [] };
-        for (const [node, [first]] of await transformOnce(tree, found, context, hostFor)) {
+        // There Astro's own highlighters give text, and only Expressive Code gives elements.
+        const isFinished = hasFinisher && hostFor(true).highlighter.frames === true;
+        for (const [node, nodes] of await transformOnce(tree, found, context, hostFor, isFinished)) {
+          const [first] = nodes.length > 1 ? [element('div', {}, nodes as Child[])] : nodes;
           if (first) context.replaceNode(node as never, withBuiltInTypes(first as Child) as never);
           else context.removeNode(node as never);
         }
@@ -126,6 +131,7 @@ async function transformOnce(
   found: Found,
   context: Context,
   hostFor: HostFor,
+  isFinished: boolean,
 ): Promise<[node: object, replacement: object[]][]> {
   const data = dataOf(context);
   if (data.astro && transformed.has(data.astro)) return [];
@@ -137,6 +143,7 @@ async function transformOnce(
     ? await transform({ tree, source: context.source, path, data }, fences, host, {
         ansi: false,
         frames: false,
+        isFinished,
       })
     : await passOver(path, host);
 

@@ -25,7 +25,7 @@ test.each([
 
 test('every translation is whole, and notes in the output are translated too', async () => {
   for (const words of Object.values(TRANSLATIONS))
-    expect([Object.keys(words).length, words.linesLeftOut]).toEqual([13, expect.stringContaining('{count}')]);
+    expect([Object.keys(words).length, words.linesLeftOut]).toEqual([15, expect.stringContaining('{count}')]);
   const { html } = await render(fence('seq 9', 'maxLines=2'), {
     labels: { linesLeftOut: '{count} de moins' },
   });

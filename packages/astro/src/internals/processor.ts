@@ -1,11 +1,14 @@
 import type { AstroConfig } from 'astro';
 import type { Processor } from 'unified';
-import { createRemarkTransformer, createSatteriPlugin, type Host } from '#markdown';
+import { createRemarkTransformer, createSatteriFinisher, createSatteriPlugin, type Host } from '#markdown';
 
 /** The parts of `config.markdown` that differ between Astro 5, 6 and 7. */
 interface MarkdownConfig {
   remarkPlugins?: unknown[];
-  processor?: { name: string; options?: { remarkPlugins?: unknown[]; mdastPlugins?: unknown[] } };
+  processor?: {
+    name: string;
+    options?: { remarkPlugins?: unknown[]; mdastPlugins?: unknown[]; hastPlugins?: unknown[] };
+  };
 }
 
 // After a restart of the dev server, the same processor can come back with the last run's plugin in it.
@@ -23,12 +26,18 @@ export function register(config: AstroConfig, host: Host, phase: 'setup' | 'done
         'remark nor Sätteri plugins. Set `markdown.processor` to `satteri()` or `unified()`.',
     );
   }
+  const hastList = processor?.options?.hastPlugins;
   const plugin = remarkList
     ? function remarkBashExec(this: Processor) {
         return createRemarkTransformer(this, () => host);
       }
-    : createSatteriPlugin(() => host);
+    : createSatteriPlugin(() => host, hastList !== undefined);
   ours.add(plugin);
   const index = list.findIndex((entry) => ours.has(entry as object));
   list[index === -1 ? list.length : index] = plugin;
+  if (remarkList || !hastList) return;
+  // Last, behind a highlighter that a later integration has added.
+  const finisher = createSatteriFinisher();
+  hastList.splice(0, hastList.length, ...hastList.filter((entry) => !ours.has(entry as object)), finisher);
+  ours.add(finisher);
 }

@@ -1,6 +1,16 @@
-import { allows, type BlockOutcome, type Failure, holdsText, nameExitCode } from '#core';
+import { allows, type BlockOutcome, holdsText, nameExitCode } from '#core';
 import type { Words } from './labels.js';
-import { box, type CardNode, element, NOT_CONTENT, paragraph, text } from './nodes.js';
+import {
+  box,
+  type CardNode,
+  element,
+  type Look,
+  NOT_CONTENT,
+  NOT_SEARCHED,
+  paragraph,
+  text,
+} from './nodes.js';
+import { renderFailures } from './problems.js';
 
 const FAILURE_WORDS: Record<string, string> = {
   timeout: 'timed out',
@@ -20,7 +30,7 @@ export function describeExit(exitCode: number, pipeline: number[] | undefined, w
   return parts.filter((part) => part !== undefined);
 }
 
-export function renderCallout(outcome: BlockOutcome, words: Words): CardNode[] {
+export function renderCallout(outcome: BlockOutcome, { words, pageName }: Look): CardNode[] {
   const { failures, status, block, run } = outcome;
   if (holdsText(block.settings) && status === 'passed') return [];
   if (failures[0]?.rule === 'cancelled') {
@@ -29,21 +39,14 @@ export function renderCallout(outcome: BlockOutcome, words: Words): CardNode[] {
     return [box('bash-exec-exit', [paragraph('cancelled by a newer save'), reload])];
   }
   const parts = describe(outcome, words);
-  if (block.settings.callout === 'nonzero' && run?.exitCode === 0 && parts.length === 1) return [];
+  const isPlainSuccess = run?.exitCode === 0 && parts.length === 1;
+  if (block.settings.callout === 'nonzero' && isPlainSuccess) return [];
   return [
-    box('bash-exec-exit', [element('p', NOT_CONTENT, [text(parts.join(' · '))])]),
-    ...(failures.length > 0 ? [box('bash-exec-error', failures.flatMap(renderFailure))] : []),
-  ];
-}
-
-function renderFailure({ message, diff, line }: Failure): CardNode[] {
-  if (!diff) return message.split('\n').map(paragraph);
-  const lines = diff.map((change) =>
-    element({ '-': 'del', '+': 'ins' }[change.charAt(0)] ?? 'span', {}, [
-      text(change.replaceAll(' ', '\u00a0')),
+    box('bash-exec-exit', [
+      element('p', isPlainSuccess ? NOT_CONTENT : NOT_SEARCHED, [text(parts.join(' · '))]),
     ]),
-  );
-  return [paragraph(`Line ${line}: ${message}`), element('p', { className: ['bash-exec-diff'] }, lines)];
+    ...(failures.length > 0 ? [renderFailures(failures, pageName)] : []),
+  ];
 }
 
 function describe({ block, status, run, failures, excuse }: BlockOutcome, words: Words): string[] {
@@ -54,8 +57,9 @@ function describe({ block, status, run, failures, excuse }: BlockOutcome, words:
     return status === 'passed' ? [words.running] : detail ? [words.failed, detail] : [words.failed];
   }
   const parts = describeExit(exitCode, run?.faults?.find((fault) => fault.last)?.pipeline, words);
-  if (status === 'failed')
-    parts.push(allows(block.settings.exit, exitCode) || failures[0]?.diff ? words.failed : words.unexpected);
+  if (failures[0]?.diff) parts.push('output differs');
+  else if (status === 'failed')
+    parts.push(allows(block.settings.exit, exitCode) ? words.failed : words.unexpected);
   else if (exitCode !== 0) parts.push(words.expected);
   if (run?.shellExited) parts.push(words.shellExited);
   return parts;

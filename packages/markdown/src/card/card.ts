@@ -1,17 +1,23 @@
 import type { Code } from 'mdast';
-import { type Block, type BlockOutcome, type Fence, holdsText } from '#core';
+import { type BlockOutcome, type Fence, holdsText } from '#core';
 import { unescapeMeta } from '../page.js';
 import { renderCallout } from './callout.js';
-import { renderFrame } from './frame.js';
-import { box, type CardNode, type Child, code, element, type Look, paragraph } from './nodes.js';
+import { type CardNode, type Child, card, code, type Look } from './nodes.js';
 import { renderOutput } from './output.js';
+import { renderCommands, renderFile, renderTitle, shiftLineRanges } from './source.js';
 import { renderTranscript } from './transcript.js';
 
-// Starlight leaves the inside of `not-content` unstyled.
-const CLASS_NAMES = ['bash-exec', 'not-content'];
-
-/** What takes a fence's place: one card, or nothing if it is hidden. */
-export function renderCard(outcome: BlockOutcome, fence: Code, look: Look): CardNode[] {
+/**
+ * What takes a fence's place: one card, or nothing if it is hidden.
+ *
+ * @param fileName For a block whose text is a file's.
+ */
+export function renderCard(
+  outcome: BlockOutcome,
+  fence: Code,
+  fileName: string | undefined,
+  look: Look,
+): CardNode[] {
   const { block, status, run } = outcome;
   // A failure is only ever seen in dev, and there it has to be.
   const hide = status === 'failed' ? false : block.settings.hide;
@@ -19,17 +25,17 @@ export function renderCard(outcome: BlockOutcome, fence: Code, look: Look): Card
 
   const exitCode = run?.exitCode ?? null;
   const properties = {
-    className: CLASS_NAMES,
     dataStatus: status,
     ...(exitCode !== null && { dataExitCode: String(exitCode) }),
     ...(run?.running && { dataRunning: 'true' }),
   };
-  const shows = {
-    source: hide !== 'source',
-    output: hide !== 'output' && block.outputFence?.follows !== false,
-  };
-  const children = [...renderBody(outcome, fence, shows, look), ...renderCallout(outcome, look.words)];
-  return children.length > 0 ? [element('div', properties, children)] : [];
+  const showsOutput = hide !== 'output' && block.outputFence?.follows !== false;
+  const body =
+    hide === 'source'
+      ? renderLoneOutput(outcome, showsOutput, look)
+      : renderBody(outcome, fence, fileName, showsOutput, look);
+  const children = [...body, ...renderCallout(outcome, look)];
+  return children.length > 0 ? [card(properties, children)] : [];
 }
 
 /** What takes the place of a block's output fence. Nothing if the block's own card has the output. */
@@ -37,17 +43,22 @@ export function renderOutputCard(outcome: BlockOutcome, fence: Fence, look: Look
   const { block, status } = outcome;
   // GitHub shows the output fence of a comment, so the page does too.
   const hasCard = !fence.isComment || block.settings.hide !== true || status === 'failed';
-  const output =
-    (hasCard && block.outputFence?.follows) || block.settings.hide === 'output'
-      ? []
-      : renderOutput(printedBy(outcome), block, look);
-  return output.length > 0 ? [element('div', { className: CLASS_NAMES }, output)] : [];
+  const isElsewhere = (hasCard && block.outputFence?.follows) || block.settings.hide === 'output';
+  const output = renderLoneOutput(outcome, !isElsewhere, look);
+  return output.length > 0 ? [card({}, output)] : [];
+}
+
+/** With no commands above it, output would pass for something to type. */
+function renderLoneOutput(outcome: BlockOutcome, isShown: boolean, look: Look): Child[] {
+  const output = isShown ? renderOutput(printedBy(outcome), outcome.block, look, 'box') : [];
+  return output.length > 0 ? [renderTitle(look.words.output), ...output] : [];
 }
 
 function renderBody(
   outcome: BlockOutcome,
   fence: Code,
-  shows: { source: boolean; output: boolean },
+  fileName: string | undefined,
+  showsOutput: boolean,
   look: Look,
 ): Child[] {
   const { block, run, status } = outcome;
@@ -57,29 +68,15 @@ function renderBody(
     ...code(block.lang, words, block.script),
     ...(fence.data && { data: fence.data }),
   });
-  if (holdsText(block.settings)) return renderFile(block, meta, source, look);
-  if (block.settings.transcript && shows.source && (status !== 'failed' || run?.laterOutput === undefined))
-    return renderTranscript(block, run, { meta, showsOutput: shows.output, look });
+  if (holdsText(block.settings)) return renderFile(fileName, meta, source, look);
+  if (block.settings.transcript && (status !== 'failed' || run?.laterOutput === undefined))
+    return renderTranscript(block, run, { meta, showsOutput, look });
+  const length = block.script.split('\n').length;
+  const words = block.session ? meta.flatMap((word) => shiftLineRanges(word, block, 0, length)) : meta;
   return [
-    ...(shows.source ? [...renderFrame(block, look.highlighter), source(meta)] : []),
-    ...(shows.output ? renderOutput(printedBy(outcome), block, look) : []),
+    renderCommands(block, source(words), look),
+    ...(showsOutput ? renderOutput(printedBy(outcome), block, look, 'box') : []),
   ];
-}
-
-function renderFile(
-  { settings: { save } }: Block,
-  meta: string[],
-  source: (words: string[]) => Code,
-  { highlighter }: Look,
-): Child[] {
-  if (!highlighter.frames)
-    return [...(save === undefined ? [] : [box('bash-exec-title', [paragraph(save)])]), source(meta)];
-  const title =
-    save === undefined || meta.some((word) => word.startsWith('title='))
-      ? []
-      : [`title=${JSON.stringify(save)}`];
-  const frame = meta.some((word) => word.startsWith('frame=')) ? [] : ['frame="code"'];
-  return [source([...meta, ...title, ...frame])];
 }
 
 function printedBy({ status, run }: BlockOutcome): string {

@@ -19,6 +19,8 @@ export type Child = CardNode | Code | Text;
 export interface Look {
   highlighter: Highlighter;
   words: Words;
+  /** The page's path from the project root, if it has one. */
+  pageName: string;
 }
 
 export function element(hName: string, hProperties: Properties, children: Child[]): CardNode {
@@ -29,8 +31,15 @@ export function box(className: string, children: Child[]): CardNode {
   return element('div', { className: [className] }, children);
 }
 
+/** Starlight leaves the inside of `not-content` unstyled. */
+export function card(properties: Properties, children: Child[]): CardNode {
+  return element('div', { className: ['bash-exec', 'not-content'], ...properties }, children);
+}
+
+export const NOT_SEARCHED = { dataPagefindIgnore: 'all' };
 /** For what is no part of the page's text: Pagefind and exports to Markdown leave it out. */
-export const NOT_CONTENT = { dataPagefindIgnore: 'all', dataMdast: 'ignore' };
+export const NOT_CONTENT = { ...NOT_SEARCHED, dataMdast: 'ignore' };
+
 export function aside(className: string, children: Child[], properties: Properties = {}): CardNode {
   return element('div', { ...NOT_CONTENT, ...properties, className: [className] }, children);
 }
