@@ -47,7 +47,11 @@ export async function selectPages(
     });
   // Dealt out in the order of their paths, which every machine with this checkout agrees on. A series counts as one.
   const series = await Promise.all(
-    all.map((page) => (page.unreadable ? page.unreadable.name : runner.firstOfSeries(page.plan))),
+    all.map(async (page) =>
+      page.unreadable
+        ? page.unreadable.name
+        : ((await runner.withSeries(page.plan)).earlier?.[0] ?? page.plan).name,
+    ),
   );
   const positions = new Map([...new Set(series)].map((name, position) => [name, position]));
   pages = all.filter(

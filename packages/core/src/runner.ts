@@ -142,10 +142,10 @@ export class Runner {
     return found && this.#describe(plan, found.content);
   }
 
-  /** The name of the page that starts this one's series. */
-  async firstOfSeries(page: Plan): Promise<string> {
+  /** The plan with the pages that it goes on from, if they can be found. */
+  async withSeries(page: Plan): Promise<Plan> {
     const link = await this.#linker.link(page);
-    return (link.type === 'linked' ? link.plan.earlier?.[0]?.name : undefined) ?? page.name;
+    return link.type === 'linked' ? link.plan : page;
   }
 
   /** Remove the cache entries that none of these pages uses. Returns how many went. */

@@ -1,5 +1,5 @@
 import type { BlockRun, Listener, Project } from '#page';
-import { type Block, blocksUpTo, judgeBlock, type Plan } from '#page';
+import { type Block, blocksUpTo, type Plan, stopsPage } from '#page';
 import { Scope } from '#shell';
 import { CANCELLED } from './blocks/guard.js';
 import { findHints } from './blocks/hints.js';
@@ -56,7 +56,7 @@ export class PageRun {
         this.#supervisor.announce('block-end', index, block);
       }
       const run = this.runs[index] as BlockRun;
-      if (!judgeBlock(plan, index, run).failure) continue;
+      if (!stopsPage(plan, index, run)) continue;
       this.runs.length = index + 1;
       if (this.#shells && !signal?.aborted) {
         const found = await findHints(block, run, this.#project, this.#shells.workspace);

@@ -42,7 +42,7 @@ export function blockIdentity({ script, settings, typing, edits, endsFork }: Blo
     fork: fork || undefined,
     endsFork,
     answer,
-    typing,
+    typing: typing?.map(([line, { storedPrompts, lines }]) => [line, { prompts: storedPrompts, lines }]),
     edit: edit || undefined,
     edits,
     retry,

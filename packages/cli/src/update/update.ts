@@ -1,111 +1,126 @@
-import { chmodSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { forLog, formatFailure, formatWarning, type Outcome, type Plan, plural, withCauses } from '#core';
+import {
+  blocksUpTo,
+  emptyOutcome,
+  forLog,
+  formatFailure,
+  formatWarning,
+  type Listener,
+  lineOfOption,
+  listUnexpected,
+  type Outcome,
+  type Plan,
+  plural,
+  type Runner,
+  statOf,
+  staysInScratch,
+  whyNotRecordable,
+  withCauses,
+} from '#core';
+import { type Mended, mendPage, replaceFile } from '#markdown/update';
 import type { Arguments } from '../arguments.js';
 import type { Config } from '../config.js';
 import { PrettyReporter } from '../reporters/pretty.js';
 import { abortOnSignal, selectPages } from '../selection.js';
 import { Terminal } from '../terminal.js';
-import { mendPage } from './mend-page.js';
+import { showPatch } from './patch.js';
+
+const FROZEN =
+  'This file was left as it is, because its results come from a frozen cache and may be old. Add `--cache true` to run the page.';
 
 /** Rewrite the written output that differs from the real one. Returns the exit code. */
 export async function update(args: Arguments, config: Config): Promise<number> {
   const terminal = new Terminal(process.stdout);
   const progress = new PrettyReporter(new Terminal(process.stderr), args.verbose);
-  const { runner, pages } = await selectPages(
-    args,
-    config,
-    (event) => (event.type === 'start' && !args.verbose ? undefined : progress.event(event)),
-    args.exitCodes ? { adjust: acceptAnyExit } : {},
-  );
+  const listener: Listener = (event) =>
+    event.type === 'start' && !args.verbose ? undefined : progress.event(event);
+  const adjust = (plan: Plan): Plan => ({ ...plan, goesOnPast: 'codes' });
+  const selection = await selectPages(args, config, listener, args.exitCodes ? { adjust } : {});
   const signal = abortOnSignal();
-  const executions = await Promise.all(
-    pages.map((page) => page.unreadable ?? runner.execute(page.plan, signal)),
+  const outcomes = new Map(
+    selection.pages.flatMap(({ unreadable }) => (unreadable ? [[unreadable.name, unreadable]] : [])),
   );
-  await runner.close();
-  if (signal.aborted) return signal.reason;
+  const changed = new Set<string>();
+  /** By the identity of the file, which links may lead to under several names. */
+  const written = new Set<string>();
 
-  const outcomes: Outcome[] = [];
-  let changed = 0;
-  for (const [index, page] of pages.entries()) {
-    const execution = executions[index];
-    if (page.unreadable || !execution || !('runs' in execution)) {
-      if (page.unreadable) outcomes.push(page.unreadable);
-      continue;
-    }
-    const { name, page: old } = page.plan;
-    // Results that only stand in for a run are no reason to change a page.
-    const { text, outcome } = await mendPage(
-      page.plan,
-      execution.excuse ? { ...execution, runs: [] } : execution,
-      runner,
-      args.exitCodes,
-    );
-    outcomes.push(outcome);
-    if (text === old.text) continue;
-    const trouble = args.dryRun ? undefined : replaceFile(old.path ?? '', old.text, text);
-    if (trouble)
+  const write = async (
+    { name, page }: Plan,
+    { text, outcome, recorded }: Mended,
+    runner: Runner,
+  ): Promise<void> => {
+    const { path = '' } = page;
+    if (written.has(identify(path))) return;
+    const isFrozen = runner.project.cache === 'frozen';
+    const trouble = args.dryRun ? undefined : isFrozen ? FROZEN : replaceFile(path, page.text, text);
+    if (trouble) {
       outcome.failures.push({ line: 1, column: 1, rule: 'not-written', message: trouble, output: '' });
-    else terminal.print(args.dryRun ? await showPatch(name, old.text, text) : `Updated ${forLog(name)}`);
-    if (!trouble) changed++;
+      return;
+    }
+    written.add(identify(path));
+    changed.add(name);
+    terminal.print(args.dryRun ? await showPatch(name, page.text, text) : `Updated ${forLog(name)}`);
+    for (const { line, code, lastLine } of recorded)
+      terminal.print(forLog(`  ${name}:${line}: exit ${code}: ${lastLine?.slice(0, 200) ?? '(no output)'}`));
+  };
+
+  // A page that waits for a broken one gets its turn once that is mended, as it would in `check`.
+  let plans = selection.pages.flatMap((page) => (page.unreadable ? [] : page.plan));
+  for (let runner = selection.runner; plans.length > 0; runner = selection.createRunner()) {
+    const ran = await Promise.all(
+      plans.map(async (plan) => [plan, await runner.execute(plan, signal)] as const),
+    );
+    await runner.close();
+    if (signal.aborted) return signal.reason;
+    const cured = new Set<string>();
+    for (const [plan, execution] of ran) {
+      const mended = await mendPage(plan, execution, runner, { recordsCodes: args.exitCodes });
+      outcomes.set(plan.name, mended.outcome);
+      if (mended.text !== plan.page.text) await write(plan, mended, runner);
+      if (mended.recorded.length > 0 && changed.has(plan.name)) cured.add(plan.name);
+    }
+    plans = [];
+    for (const [plan, { cause }] of ran) {
+      if (!cause || !cured.has(cause.plan.name)) continue;
+      const series = await runner.withSeries(plan);
+      if (!args.dryRun && staysInScratch({ ...series, blocks: blocksUpTo(series) })) plans.push(plan);
+      else outcomes.set(plan.name, putOff(plan, cause.plan));
+    }
   }
 
-  const all = withCauses(outcomes);
-  for (const outcome of all) {
+  const failed = report(withCauses([...outcomes.values()]), args, terminal);
+  const verb = args.dryRun ? 'to update' : 'updated';
+  terminal.print(`${plural(selection.pages.length, 'page')}: ${changed.size} ${verb}, ${failed} failed`);
+  return failed > 0 || (args.dryRun && changed.size > 0) ? 1 : 0;
+}
+
+function putOff({ name, page }: Plan, earlier: Plan): Outcome {
+  const message = `This page did not run, because a command of ${earlier.name} failed. Once that code is recorded and you have checked it, run \`update\` again.`;
+  const failure = { line: lineOfOption(page, 'after'), column: 1, rule: 'waiting', message, output: '' };
+  return { ...emptyOutcome(name, page.text), failures: [failure] };
+}
+
+function identify(path: string): string {
+  const { dev, ino } = statOf(path) ?? {};
+  return ino ? `${dev}:${ino}` : path;
+}
+
+/** Returns how many pages failed. */
+function report(outcomes: Outcome[], args: Arguments, terminal: Terminal): number {
+  for (const outcome of outcomes) {
     for (const warning of outcome.warnings)
       terminal.print(`${terminal.paint('yellow', 'warning')} ${formatWarning(outcome, warning)}`);
     for (const failure of outcome.failures.filter(({ diff }) => !diff))
       terminal.print(`${terminal.paint('red', 'error')} ${formatFailure(outcome, failure)}`);
   }
-  const failed = all.filter(({ failures }) => failures.length > 0).length;
-  if (!args.exitCodes && all.some(({ failures }) => failures.some(({ rule }) => rule === 'exit-code')))
+  const mayRecord = outcomes.some(({ blocks }) =>
+    blocks.some(({ block, run, failures }) => {
+      if (!run || !failures.some(({ rule }) => rule === 'exit-code')) return false;
+      return !listUnexpected(block, run).some((command) => whyNotRecordable(block, run, command));
+    }),
+  );
+  if (!args.exitCodes && mayRecord)
     terminal.print(
       'A page with an unexpected exit code is left as it is. If the code is right, add --exit-codes.',
     );
-  terminal.print(
-    `${plural(pages.length, 'page')}: ${changed} ${args.dryRun ? 'to update' : 'updated'}, ${failed} failed`,
-  );
-  return failed > 0 || (args.dryRun && changed > 0) ? 1 : 0;
-}
-
-/** So that a page goes on past a code that is about to be recorded. It is judged by its own options afterwards. */
-function acceptAnyExit(plan: Plan): Plan {
-  return {
-    ...plan,
-    blocks: plan.blocks.map((block) => ({
-      ...block,
-      settings: { ...block.settings, exit: 'any', match: false },
-    })),
-  };
-}
-
-/** Atomically, through a link, and with the same mode. Says why not, if it was not. */
-function replaceFile(path: string, expected: string, text: string): string | undefined {
-  let temporary: string | undefined;
-  try {
-    const target = realpathSync(path);
-    const name = `${target}.${process.pid}.bash-exec.tmp`;
-    writeFileSync(name, text, { flag: 'wx', flush: true });
-    temporary = name;
-    chmodSync(temporary, statSync(target).mode);
-    if (readFileSync(target, 'utf8') !== expected)
-      return 'This file changed while its blocks ran, so it was left as it is. Run `update` again.';
-    renameSync(temporary, target);
-    return undefined;
-  } catch (error) {
-    return `Cannot write this file (${(error as NodeJS.ErrnoException).code}), so it was left as it is. Check that its folder can be written.`;
-  } finally {
-    if (temporary) rmSync(temporary, { force: true });
-  }
-}
-
-async function showPatch(name: string, before: string, after: string): Promise<string> {
-  const { createTwoFilesPatch } = await import('diff');
-  const patch = createTwoFilesPatch(`a/${name}`, `b/${name}`, before, after, undefined, undefined, {
-    context: 3,
-    maxEditLength: 5000,
-  });
-  const lines = patch?.replace(/^=+\n/, '').replace(/\n$/, '').split(/\r?\n/) ?? [
-    `${name}: too many lines differ to show them`,
-  ];
-  return lines.map(forLog).join('\n');
+  return outcomes.filter(({ failures }) => failures.length > 0).length;
 }

@@ -1,13 +1,12 @@
-import { fileLine } from '../plan/block.js';
 import type { Block, Note, Plan } from '../plan/types.js';
 import { allows, isDefaultExit, showExitCode, showExpected } from '../result/exit-codes.js';
 import { forbidden, matchesOutput, showPattern, tooSlow } from '../result/patterns.js';
 import { type BlockRun, outputOf, type Stop } from '../result/types.js';
 import { Patience } from '../text/patience.js';
-import { noteDroppedInput } from './dropped.js';
+import { noteDoubts } from './doubts.js';
 import { findHiddenFailures } from './hidden-failures.js';
 import { noteLostState } from './lost-state.js';
-import { spansOf } from './spans.js';
+import { lineOfCommand } from './spans.js';
 import { findWrongCodes, lastToEnd, statedCodes } from './written.js';
 
 export interface Verdict {
@@ -32,7 +31,7 @@ export function judgeBlock(plan: Plan, index: number, run: BlockRun): Verdict {
   if (!failure)
     warnings.push(
       ...noteEarlyExit(block, run),
-      ...noteDroppedInput(block, run),
+      ...noteDoubts(block, run),
       ...noteLostState(plan, index, run),
     );
   if (fatal) {
@@ -102,15 +101,9 @@ function noteEarlyExit(block: Block, run: BlockRun): Note[] {
   return [{ line, column: block.column, message, rule: 'not-run' }];
 }
 
-/** The first line of `command`, which by default is the last that started. */
+/** The line of `command`, which by default is the last that started. */
 function findCulprit(block: Block, run: BlockRun, rule: string, command?: number): number | undefined {
   if (!['exit-code', 'timeout', 'output-limit'].includes(rule) || block.settings.background) return undefined;
   const finished = lastToEnd(run);
-  const start = spansOf(run)[command ?? (rule === 'exit-code' ? finished : finished + 1)]?.from;
-  if (start === undefined) return undefined;
-  const comments = block.script
-    .split('\n')
-    .slice(start)
-    .findIndex((line) => !/^\s*(?:#|$)/.test(line));
-  return fileLine(block, start + Math.max(comments, 0));
+  return lineOfCommand(block, run, command ?? (rule === 'exit-code' ? finished : finished + 1));
 }

@@ -3,7 +3,7 @@ import { fileLine } from '../plan/block.js';
 import { type Block, holdsText, type Plan } from '../plan/types.js';
 import { allows, BROKEN_PIPE, NOT_FOUND, showExitCode } from '../result/exit-codes.js';
 import type { BlockRun } from '../result/types.js';
-
+import { findReplErrors } from './repl-errors.js';
 import { spansOf } from './spans.js';
 
 interface HiddenFailure {
@@ -59,6 +59,7 @@ export function findHiddenFailures(
       last: isAtEnd,
     });
   }
+  if (!run.stop) found.push(...findReplErrors(block, run).map((error) => ({ ...error, strict })));
   if (run.trapExitCode && !allows(exit, run.trapExitCode)) {
     const message = `At the end of the page, an EXIT trap ended the shell with exit ${showExitCode(run.trapExitCode)}. Fix the trap, or allow that code with \`exit\`.`;
     found.push({ line: block.line, message, strict });

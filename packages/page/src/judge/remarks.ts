@@ -1,7 +1,7 @@
-import { commandsOf, endOfOutput, toLines } from '../match/passages.js';
-import { COMMENT } from '../pasted/prompts.js';
 import type { Block } from '../plan/types.js';
 import type { BlockRun } from '../result/types.js';
+import { COMMENT } from '../session/prompts.js';
+import { readingOf } from './reading.js';
 import { spansOf } from './spans.js';
 
 /** A pasted session as it is shown: with the `# ` lines that are remarks, and without those that are old output. */
@@ -10,9 +10,7 @@ export function sortOutRemarks(block: Block, run: BlockRun): { block: Block; run
   if (!session?.lines.some((line) => COMMENT.test(line))) return { block, run };
   const scriptLines = block.script.split('\n');
   const shown = new Map(session.origins.map((origin, index) => [origin, scriptLines[index] ?? '']));
-  const commands = commandsOf(session, run);
-  for (const [position, exchange] of session.exchanges.entries()) {
-    const end = endOfOutput(session, exchange, toLines(run.commands[commands[position] ?? -1]?.output ?? ''));
+  for (const { exchange, end } of readingOf(block, run)) {
     for (let index = exchange.from; index < exchange.end; index++) {
       const line = session.lines[index] ?? '';
       if (index >= end && COMMENT.test(line)) shown.set(index, line);

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { agrees, hasWildcard, lineMatcher, normalise, skipsLines } from './wildcards.js';
+import { agreesInOrder, hasWildcard, lineMatcher, normalise, skipsLines } from './wildcards.js';
 
 // The search takes the square of this. Past it, the whole output counts as new.
 const MOST_EDITS = 2000;
@@ -7,17 +7,20 @@ const CONTEXT_LINES = 2;
 
 export type Change = [sign: ' ' | '-' | '+', line: string];
 
-/** The changes that make written lines agree with real ones. Wildcards that still hold stay. */
-export function diffLines(written: string[], real: string[]): Change[] {
+export function diffInOrder(written: string[], real: string[], isExact: boolean): Change[] {
   const changes: Change[][] = [];
   let [writtenFrom, realFrom] = [0, 0];
-  for (const [writtenAt = 0, realAt = 0] of [...pairLines(written, real), [written.length, real.length]]) {
-    changes.push(bridge(written.slice(writtenFrom, writtenAt), real.slice(realFrom, realAt)));
+  for (const [writtenAt = 0, realAt = 0] of [
+    ...pairLines(written, real, isExact),
+    [written.length, real.length],
+  ]) {
+    const between = [written.slice(writtenFrom, writtenAt), real.slice(realFrom, realAt)] as const;
+    changes.push(isExact ? replace(...between) : bridge(...between));
     changes.push(mark(' ', written.slice(writtenAt, writtenAt + 1)));
     [writtenFrom, realFrom] = [writtenAt + 1, realAt + 1];
   }
   const mended = changes.flat().flatMap(([sign, line]) => (sign === '-' ? [] : line));
-  return agrees(mended, real) ? changes.flat() : [...mark('-', written), ...mark('+', real)];
+  return agreesInOrder(mended, real, isExact) ? changes.flat() : replace(written, real);
 }
 
 /** The changed lines with a few around them, each behind its sign. */
@@ -35,11 +38,11 @@ export function showChanges(changes: Change[], most = Infinity): string[] {
   return shown;
 }
 
-function pairLines(written: string[], real: string[]): number[][] {
+function pairLines(written: string[], real: string[], isExact: boolean): number[][] {
   const { diffArrays } = createRequire(import.meta.url)('diff') as typeof import('diff');
   const lines = real.map(normalise);
-  const tests = written.map(lineMatcher);
-  const left = [...written.keys()].filter((index) => !skipsLines(written[index] ?? ''));
+  const tests = written.map((line) => lineMatcher(line, isExact));
+  const left = [...written.keys()].filter((index) => isExact || !skipsLines(written[index] ?? ''));
   // Lines that nothing could pair with are most of a long output, and would all count as edits.
   const literals = new Set(written.map(normalise));
   const loose = left.flatMap((index) => (hasWildcard(written[index] ?? '') && tests[index]) || []);
@@ -64,7 +67,7 @@ function pairLines(written: string[], real: string[]): number[][] {
 /** Between two paired lines. Around a wildcard for lines, as many are shown as were before. */
 function bridge(written: string[], real: string[]): Change[] {
   const first = written.findIndex(skipsLines);
-  if (first === -1) return [...mark('-', written), ...mark('+', real)];
+  if (first === -1) return replace(written, real);
   const last = written.findLastIndex(skipsLines);
   const rest = real.slice(first);
   const tail = rest.slice(Math.max(0, rest.length - (written.length - last - 1)));
@@ -73,6 +76,10 @@ function bridge(written: string[], real: string[]): Change[] {
     ...written.slice(first, last + 1).map((line): Change => [skipsLines(line) ? ' ' : '-', line]),
     ...bridge(written.slice(last + 1), tail),
   ];
+}
+
+function replace(written: string[], real: string[]): Change[] {
+  return [...mark('-', written), ...mark('+', real)];
 }
 
 function mark(sign: Change[0], lines: string[]): Change[] {

@@ -1,3 +1,4 @@
-export { type Change, diffLines, showChanges } from './diff.js';
-export { listPassages, type Passage } from './passages.js';
-export { agrees } from './wildcards.js';
+export { agrees, diffLines, isExact, type Match, withExact } from './compare.js';
+export { type Change, showChanges } from './diff.js';
+export { keepWildcards } from './mend.js';
+export { filledRange, hasWildcard, normalise } from './wildcards.js';

@@ -1,6 +1,6 @@
 import { expandTabs } from '../text/width.js';
 
-const WILDCARD = '...';
+export const WILDCARD = '...';
 
 /** A line as it is compared. */
 export function normalise(line: string): string {
@@ -22,9 +22,9 @@ export function hasWildcard(line: string): boolean {
 }
 
 /** A test of normalised lines against one that is written. */
-export function lineMatcher(written: string): (real: string) => boolean {
+export function lineMatcher(written: string, isExact: boolean): (real: string) => boolean {
   const line = normalise(written);
-  if (!hasWildcard(line)) return (real) => real === line;
+  if (isExact || !hasWildcard(line)) return (real) => real === line;
   const pieces = line.split(WILDCARD);
   const test = (real: string): boolean =>
     fits(pieces, real.length, (piece, at) => real.startsWith(piece, at));
@@ -32,12 +32,12 @@ export function lineMatcher(written: string): (real: string) => boolean {
   return (real) => test(real) || (line.endsWith(` ${WILDCARD}`) && test(`${real} `));
 }
 
-export function agrees(written: string[], real: string[]): boolean {
+export function agreesInOrder(written: string[], real: string[], isExact: boolean): boolean {
   const lines = real.map(normalise);
   const pieces: ((real: string) => boolean)[][] = [[]];
   for (const line of written) {
-    if (skipsLines(line)) pieces.push([]);
-    else pieces.at(-1)?.push(lineMatcher(line));
+    if (!isExact && skipsLines(line)) pieces.push([]);
+    else pieces.at(-1)?.push(lineMatcher(line, isExact));
   }
 
   return fits(pieces, lines.length, (piece, at) =>

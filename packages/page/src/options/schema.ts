@@ -87,8 +87,13 @@ const everyLevel = {
   inputs: texts.describe('a glob, or a list of globs'),
   /** Text or a `/regex/` that starts a command line in a pasted session, besides the usual prompts. */
   prompt: writtenPattern.describe('text such as "# ", or a valid /regex/'),
-  /** Fail when the output that is written in the page differs from the real one. @default false */
-  match: flag,
+  /**
+   * Fail when the output that is written in the page differs from the real one. With `'exact'`, `...` is plain text,
+   * and with `'unordered'` the lines may come in any order. @default false
+   */
+  match: z
+    .union([z.boolean(), z.enum(['exact', 'unordered', 'exact,unordered', 'unordered,exact'])])
+    .describe('true, false, exact, unordered or exact,unordered'),
   /** `'nonzero'` leaves out the callout under a block that simply exits with 0. @default 'always' */
   callout: z.enum(['always', 'nonzero']).describe('always or nonzero'),
 };

@@ -1,11 +1,12 @@
 import type { Meta } from '../options/meta.js';
-import { hasUnknownPrompt, isContent, promptsOf } from '../pasted/prompts.js';
-import { readTyping, type Typing } from '../pasted/repl.js';
-import { readSession, type Session } from '../pasted/session.js';
+import { hasUnknownPrompt } from '../session/doubts.js';
+import { isContent, promptsOf } from '../session/prompts.js';
+import { readSession, type Session } from '../session/read.js';
+import type { Typing } from '../session/typed.js';
 import { type Block, type BlockSettings, type Fence, holdsText, type PageSettings } from './types.js';
 
 const SCRIPT_LANGUAGES = ['bash', 'sh', 'shell', 'shellscript'];
-const SESSION_LANGUAGES = ['console', 'shellsession', 'shell-session', 'sh-session'];
+export const SESSION_LANGUAGES = ['console', 'shellsession', 'shell-session', 'sh-session'];
 export const SHELL_LANGUAGES = [...SCRIPT_LANGUAGES, ...SESSION_LANGUAGES];
 
 /** Throws a `SlowPattern` for a `prompt` or `repl` that backtracks. */
@@ -39,25 +40,26 @@ export function planBlock(fence: Fence, fenceIndex: number, meta: Meta, page: Pa
     settings,
     ...(meta.options.match && { mustMatch: true }),
     ...(!meta.exec && { isAuto: true }),
-    ...(session && settings.repl && { typing: listTyping(session, settings.repl) }),
+    ...(session && settings.repl && { typing: listTyping(session) }),
   };
 }
 
 function findSession(lines: string[], isSession: boolean, settings: BlockSettings): Session | undefined {
-  const prompts = promptsOf(lines, settings.prompt);
+  const prompts = promptsOf(lines, settings.prompt, !isSession);
   const isPrompted = (line: string): boolean =>
     line.trim() !== '$' && prompts(line.trimStart()) !== undefined;
   const first = lines.find((line) => isContent(line) || isPrompted(line)) ?? '';
   // A `console` fence with no prompt at all holds commands, or nothing would be checked.
   const isPasted = isSession ? lines.some(isPrompted) || hasUnknownPrompt(first) : isPrompted(first);
-  return isPasted ? readSession(lines, prompts, !settings.match) : undefined;
+  return isPasted
+    ? readSession(lines, prompts, { keepsRemarks: !settings.match, repl: settings.repl })
+    : undefined;
 }
 
-function listTyping({ exchanges, lines }: Session, repl: true | string | RegExp): [number, Typing][] {
-  return exchanges.flatMap(({ scriptLine, from, to }): [number, Typing][] => {
-    const typing = readTyping(lines.slice(from, to), repl);
-    return typing ? [[scriptLine, typing]] : [];
-  });
+function listTyping({ exchanges }: Session): [number, Typing][] {
+  return exchanges.flatMap(({ scriptLine, typing }): [number, Typing][] =>
+    typing ? [[scriptLine, typing]] : [],
+  );
 }
 
 /** The line in the file of a line of the block's script, counted from 0. */

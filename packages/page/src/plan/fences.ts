@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { findMisspelledExec, type Meta, parseMeta } from '../options/meta.js';
 import type { SiteOptions } from '../options/schema.js';
+import { isContent, promptsOf } from '../session/prompts.js';
 import { SHELL_LANGUAGES } from './block.js';
 import { type Fence, holdsText } from './types.js';
 
@@ -18,6 +19,19 @@ export function isRunnable(fence: Heading, meta: Meta, isAuto: boolean): boolean
   const isText =
     meta.errors.length > 0 ? /(?:^|\s)(?:save|edit)\b/.test(fence.meta) : holdsText(meta.options);
   return meta.exec && (isText || isShell);
+}
+
+/** Whether a reader would take the fence for something to type into a shell. */
+export function showsCommands(fence: Fence): boolean {
+  return SHELL_LANGUAGES.includes(fence.lang.toLowerCase()) || isBareSession(fence);
+}
+
+/** Whether it has no language, and starts with a prompt. */
+export function isBareSession({ lang, source }: Fence): boolean {
+  if (lang !== '') return false;
+  const lines = source.split(/\r\n?|\n/);
+  const first = lines.find(isContent)?.trim() ?? '';
+  return (promptsOf(lines, undefined)(first)?.length ?? Infinity) < first.length;
 }
 
 /** Whether the site's `auto` takes in the page of this name. A folder means all that is in it. */

@@ -1,14 +1,15 @@
 import { type Meta, parseMeta } from '../options/meta.js';
 import { pageSchema } from '../options/schema.js';
 import { validate } from '../options/validate.js';
-import { isContent } from '../pasted/prompts.js';
 import { type Project, projectPath } from '../project.js';
 import { SlowPattern } from '../text/patience.js';
 import { planBlock } from './block.js';
 import { coversPage, explainIgnored, isRunnable } from './fences.js';
 import { attachOutput, relateBlocks } from './relations.js';
 import { mergeSettings } from './settings.js';
-import { type Block, type Fence, holdsText, type Note, type Page, type Plan } from './types.js';
+import type { Block, Fence, Note, Page, Plan } from './types.js';
+
+import { findUnrun } from './unrun.js';
 
 const MAX_BLOCKS = 10_000;
 const MAX_SOURCE_BYTES = 1024 * 1024;
@@ -87,12 +88,11 @@ function addBlock(plan: Plan, fenceIndex: number, meta: Meta): void {
   plan.errors.push(...errors.map((message) => ({ ...place, message, rule: 'invalid-block', blockIndex })));
   plan.warnings.push(...meta.warnings.map((message) => ({ ...place, message, rule: 'unknown-option' })));
   if (fence.source.includes('\ufffd')) plan.warnings.push({ ...place, message: NOT_UTF8, rule: 'encoding' });
-  if (!holdsText(block.settings) && fence.source.trim() !== '' && !block.script.split('\n').some(isContent)) {
-    const cause = fence.source.split('\n').some(isContent)
-      ? 'no line starts with a prompt that we know and a command'
-      : 'every line is a comment';
-    const message = `Nothing in this block ran, because ${cause}. If its commands stand behind a prompt, name it, as in prompt="# ".`;
-    plan.warnings.push({ ...place, message, rule: 'not-run' });
+  const unrun = errors.length === 0 ? findUnrun(block, fence) : undefined;
+  if (unrun) {
+    const { isError, ...note } = unrun;
+    if (isError) plan.errors.push({ ...note, blockIndex });
+    else plan.warnings.push(note);
   }
   plan.blocks.push(block);
   plan.settings.inputs.push(...(meta.options.inputs ?? []));

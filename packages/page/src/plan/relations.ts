@@ -1,4 +1,5 @@
 import type { Meta } from '../options/meta.js';
+import { showsCommands } from './fences.js';
 import { type Block, type Fence, holdsText, type Plan } from './types.js';
 
 /** If the fence is written output, give it to its block. Returns whether it is. */
@@ -6,24 +7,39 @@ export function attachOutput(plan: Plan, fenceIndex: number, meta: Meta): boolea
   const fence = plan.page.fences[fenceIndex] as Fence;
   const isNamed = meta.exec === undefined && plan.settings.outputFences.includes(fence.lang.toLowerCase());
   if (!meta.isOutput && !isNamed) return false;
-  const block = plan.blocks.findLast(({ settings }) => !holdsText(settings));
-  const isNext = block?.fenceIndex === fenceIndex - 1;
-  const follows = isNext && fence.follows === true;
-  const warn = (message: string): void =>
-    void plan.warnings.push({ line: fence.line, column: fence.column, message, rule: 'not-run' });
-  if (!meta.isOutput && !follows) {
+  const position = plan.blocks.findLastIndex(({ settings }) => !holdsText(settings));
+  const block = plan.blocks[position];
+  const texts = new Set(plan.blocks.slice(position + 1).map((text) => text.fenceIndex));
+  const start = (block?.fenceIndex ?? fenceIndex) + 1;
+  const between = plan.page.fences.slice(start, fenceIndex);
+  const others = between.filter((_, offset) => !texts.has(start + offset));
+  const isNext = block !== undefined && others.length === 0;
+  const warn = (reason: string): void =>
+    void plan.warnings.push({
+      line: fence.line,
+      column: fence.column,
+      message: `This fence was left as it is written, because ${reason}`,
+      rule: 'not-run',
+    });
+  if (!meta.isOutput && !(isNext && [...between, fence].every(({ follows }) => follows))) {
     if (isNext)
       warn(
-        "This fence was left as it is written, because text parts it from the block above. Add `exec-output` if it is that block's output, or else exec=false.",
+        "text parts it from the block above. Add `exec-output` if it is that block's output, or else exec=false.",
       );
     return false;
   }
-  if (block && !block.outputFence)
+  const parting = others.findLast(showsCommands);
+  if (block && !block.outputFence && !parting) {
+    const follows = between.length === 0 && fence.follows === true;
     block.outputFence = { ...fence, fenceIndex, follows, highlighterMeta: meta.rest };
-  else
-    warn(
-      `This fence was left as it is written, because ${block ? 'the block above already has its output' : 'no block above it runs'}. Add \`exec\` to the block that prints it, or remove \`exec-output\`.`,
-    );
+    return true;
+  }
+  const cause = !block
+    ? 'no block above it runs'
+    : block.outputFence
+      ? 'the block above already has its output'
+      : `the commands above it, on line ${parting?.line}, do not run`;
+  warn(`${cause}. Add \`exec\` to the block that prints it, or remove \`exec-output\`.`);
   return true;
 }
 

@@ -1,6 +1,6 @@
 import type { BlockOptions, PageOptions } from '../options/schema.js';
-import type { Typing } from '../pasted/repl.js';
-import type { Session } from '../pasted/session.js';
+import type { Session } from '../session/read.js';
+import type { Typing } from '../session/typed.js';
 
 /** A fenced code block, as a host found it. */
 export interface Fence {
@@ -109,6 +109,8 @@ export interface Plan {
   blocks: Block[];
   /** The pages that it goes on from, first one first. Nothing until `after` has been followed. */
   earlier?: Plan[];
+  /** Go on past the exit `codes` that `update` may record, or past all `failures`, as `adopt` does to find them. */
+  goesOnPast?: 'codes' | 'failures';
   warnings: Note[];
   /** With any of these, nothing runs. */
   errors: (Note & { blockIndex: number })[];

@@ -1,9 +1,11 @@
 import type { Block, BlockRun, Patience } from '#page';
-import { showPattern, spansOf, stripColours, tooSlow } from '#page';
+import { isPrompt, showPattern, spansOf, stripColours, tooSlow } from '#page';
 import { runSource } from '../blocks/foreground.js';
 import { showDuration } from '../blocks/guard.js';
 import type { Layer, Task } from '../blocks/task.js';
-import { isPrompt, Typist } from './typist.js';
+import { Typist } from './typist.js';
+
+const FAREWELL = /(?:^| )(?:exit|logout)\s*$/;
 
 /** `answer` and `repl`: run the block on a terminal of its own, with someone at the keyboard. */
 export const typing: Layer = (task, next) => {
@@ -49,10 +51,13 @@ function runTyping(columns: number): Task['drive'] {
   };
 }
 
-function describeMissed({ answers: [answer], sessions }: Typist): string | undefined {
+function describeMissed({ answers: [answer], scripts }: Typist): string | undefined {
   if (answer)
     return `The question ${showPattern(answer.question)} never came. Check \`answer\` against the screen, and that the answers are in order.`;
-  const [line] = [...sessions.values()].flatMap(({ lines }) => lines);
+  const astray = [...scripts.values()].find((script) => script.astray)?.astray;
+  if (astray)
+    return `${JSON.stringify(astray.text)} was not typed, because it is meant for ${astray.shell}, and the prompt was still that of the shell before. Check the command that should have started the new one.`;
+  const line = [...scripts.values()].flatMap(({ left }) => left)[0]?.text;
   return line === undefined
     ? undefined
     : `No prompt came for ${JSON.stringify(line)}. Check the prompt in the page against the screen.`;
@@ -63,17 +68,23 @@ function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, patience: Pat
   const spans = spansOf(run);
   const commands = run.commands.map((command, index) => {
     const { from = 0, to = 0 } = spans[index] ?? {};
-    const prompts = typing.find(([line]) => line >= from && line < to)?.[1].prompts;
+    const { prompts, lines: typed = [] } = typing.find(([line]) => line >= from && line < to)?.[1] ?? {};
+    if (!prompts) return command;
     const lines = command.output.replace(/\n+$/, '').split('\n');
-    const last = stripColours(lines.at(-1) ?? '').replace(/(?:\^D|\\q)\s*$/, '');
-    if (!prompts || !isPrompt(last, prompts, patience)) return command;
-    return {
-      ...command,
-      output: lines
-        .slice(0, -1)
-        .map((line) => `${line}\n`)
-        .join(''),
-    };
+    const lineAt = (index: number): string => stripColours(lines.at(index) ?? '');
+    const isEnded = (line: string): boolean =>
+      isPrompt(line.replace(/(?:\^D|\\q)\s*$/, ''), prompts, patience);
+    // A shell answers end-of-file with a word, on that line or the next.
+    const wasTyped = /^(?:exit|logout)\b/.test(typed.at(-1) ?? '');
+    const hasFarewell = !wasTyped && FAREWELL.test(lineAt(-1));
+    const count = isEnded(hasFarewell ? lineAt(-1).replace(FAREWELL, '') : lineAt(-1))
+      ? 1
+      : hasFarewell && isEnded(lineAt(-2))
+        ? 2
+        : 0;
+    if (count === 0) return command;
+    const kept = lines.slice(0, -count);
+    return { ...command, output: kept.map((line) => `${line}\n`).join('') };
   });
   return { ...run, commands };
 }

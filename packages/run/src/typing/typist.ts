@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Block, Patience, Pattern, Typing } from '#page';
-import { Display, matchesOutput, measurePrompt } from '#page';
+import type { Block, Patience } from '#page';
+import { Display, isPrompt, matchesOutput } from '#page';
 import { type Keyboard, type Scope, settle } from '#shell';
-import { END_OF_FILE, ENTER, toKeystrokes } from './keys.js';
+import { toKeystrokes } from './keys.js';
+import { ReplScript } from './script.js';
 
 const POLL_MS = 4;
 const LONGEST_SETTLE_MS = 2000;
 const KEPT_LENGTH = 16 * 1024;
-// Inside an open statement, a first end-of-file only closes that.
-const MOST_ENDS = 3;
 
 type Answer = NonNullable<Block['settings']['answer']>[number];
 
@@ -16,14 +15,15 @@ type Answer = NonNullable<Block['settings']['answer']>[number];
 export class Typist {
   /** Those whose question has not come yet. */
   readonly answers: Answer[];
-  /** For each program that was to be typed into, the lines that are left. */
-  readonly sessions: Map<number, Typing>;
+  /** For each program that is to be typed into, by the line that starts it. */
+  readonly scripts: Map<number, ReplScript>;
   readonly #keyboard: Keyboard;
   readonly #scope: Scope;
   readonly #patience: Patience;
   // Wide enough that no question is cut.
   readonly #screen = new Display([], 2000);
-  #current: (Typing & { ends: number; awaitsEcho: boolean }) | undefined;
+  #current: ReplScript | undefined;
+  #awaitsEcho = false;
   /** Raw output since the last Enter. */
   #fresh = '';
   #hasNews = false;
@@ -32,7 +32,7 @@ export class Typist {
 
   constructor({ settings, typing = [] }: Block, keyboard: Keyboard, scope: Scope, patience: Patience) {
     this.answers = [...(settings.answer ?? [])];
-    this.sessions = new Map(typing.map(([line, own]) => [line, { ...own, lines: [...own.lines] }]));
+    this.scripts = new Map(typing.map(([line, own]) => [line, new ReplScript(own)]));
     this.#keyboard = keyboard;
     this.#scope = scope;
     this.#patience = patience;
@@ -46,8 +46,8 @@ export class Typist {
   };
 
   readonly onCommand = (from: number, to: number): void => {
-    const typing = [...this.sessions].find(([line]) => line >= from && line < to)?.[1];
-    this.#current = typing && { ...typing, ends: 0, awaitsEcho: false };
+    this.#current = [...this.scripts].find(([line]) => line >= from && line < to)?.[1];
+    this.#awaitsEcho = false;
     this.#commands++;
     this.#fresh = '';
   };
@@ -78,15 +78,13 @@ export class Typist {
     // Spaces at the end of a redrawn line do not show.
     if (answer && [text, `${text} `].some((shown) => matchesOutput(shown, answer.question, this.#patience)))
       return () => toKeystrokes(this.answers.shift()?.keys ?? '');
-    const repl = this.#current;
-    if (!repl || repl.ends === MOST_ENDS || (repl.awaitsEcho && !text.includes('\n'))) return undefined;
-    if (!isPrompt(text.slice(text.lastIndexOf('\n') + 1), repl.prompts, this.#patience)) return undefined;
+    const script = this.#current;
+    if (!script || script.isOver || (this.#awaitsEcho && !text.includes('\n'))) return undefined;
+    const prompt = text.slice(text.lastIndexOf('\n') + 1);
+    if (!isPrompt(prompt, script.typing.prompts, this.#patience)) return undefined;
     return () => {
-      const line = repl.lines.shift();
-      repl.awaitsEcho = true;
-      if (line === undefined) repl.ends++;
-      // In one piece, as if pasted, so that no suggestion is taken along with the Enter.
-      return [line === undefined ? END_OF_FILE : line + ENTER];
+      this.#awaitsEcho = true;
+      return [script.next(prompt)];
     };
   }
 
@@ -103,12 +101,4 @@ export class Typist {
     await settle(this.#scope, LONGEST_SETTLE_MS);
     this.#keyboard.screen.drain();
   }
-}
-
-/** Whether the line is one of `prompts`, with nothing typed behind it. */
-export function isPrompt(line: string, prompts: Pattern[], patience: Patience): boolean {
-  const shown = line.trimEnd();
-  return (
-    shown !== '' && prompts.some((prompt) => (measurePrompt(shown, prompt, patience) ?? 0) >= shown.length)
-  );
 }

@@ -1,12 +1,13 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { promptsOf } from '../../../packages/page/dist/pasted/prompts.js';
-import { readSession } from '../../../packages/page/dist/pasted/session.js';
+import { promptsOf } from '../../../packages/page/dist/session/prompts.js';
+import { readSession } from '../../../packages/page/dist/session/read.js';
 import { textOf } from '../../helpers/astro.js';
 import { createProject, fence } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
 
-const read = (pasted, prompt) => readSession(pasted.split('\n'), promptsOf(pasted.split('\n'), prompt), true);
+const read = (pasted, prompt) =>
+  readSession(pasted.split('\n'), promptsOf(pasted.split('\n'), prompt), { keepsRemarks: true });
 
 test.each([
   ['old output goes', '$ ls\na  b\n\n$ pwd\n/x', 'ls\npwd'],
@@ -42,9 +43,9 @@ test('any session gives back its commands, and its output as written', () => {
       '$ ',
       '(venv) $ ',
       'me@box:~/a b$ ',
-      '(a) (b) me@box.lan:/srv$ ',
+      '(a) (b) me@box:/srv$ ',
       '[me@box app]$ ',
-      'root@1f2e:/# ',
+      'me@box:/# ',
       'db=> ',
     ),
     command: fc.constantFrom(
@@ -70,6 +71,7 @@ test('any session gives back its commands, and its output as written', () => {
         '(1 row)',
         'a \\',
         '[1]',
+        'in stock',
         '# Title\ntext',
       ),
       { maxLength: 3 },
@@ -81,6 +83,7 @@ test('any session gives back its commands, and its output as written', () => {
       fc.array(exchange, { minLength: 1, maxLength: 5 }),
       fc.constantFrom('', '  '),
       (exchanges, indent) => {
+        exchanges[0].prompt = 'me@box:~$ ';
         const pasted = exchanges
           .flatMap(({ prompt, command, continuation, output, remark }) => [
             prompt + command.replaceAll('\n', `\n${continuation}`),

@@ -8,7 +8,7 @@ const bare = (info) => `\`\`\`${info}\nfalse\n\`\`\`\n`;
 
 test.each([
   [session('# nosuch install'), 1, 'every line is a comment'],
-  [session('bash-5.2$ ls\ntouch x'), 1, 'no line starts with a prompt'],
+  [session('λ ls\ntouch x'), 1, 'no line starts with a prompt'],
   [session('PS C:\\> dir'), 1, 'no line starts with a prompt'],
   [session('$ true\nsqlite> selct 1;'), 3, 'Add `repl`'],
   [session('$ true\nold\n>>> 1 + 1'), 4, 'Add `repl`'],
