@@ -9,7 +9,8 @@ const MAY_USE = {
   page: ['#shell'],
   run: ['#page', '#shell'],
   cache: ['#page', '#run'],
-  core: ['#cache', '#page', '#run', '#shell'],
+  container: ['#page', '#run'],
+  core: ['#cache', '#container', '#page', '#run', '#shell'],
   markdown: ['#core'],
   astro: ['#core', '#markdown'],
   cli: ['#core', '#markdown'],
@@ -40,9 +41,12 @@ test.each(Object.entries(MAY_USE))('%s uses only %j, through their indexes', (na
   expect([...new Set(outside.map(([, to]) => to))].sort()).toEqual(allowed);
 });
 
-test.each(['shell', 'page', 'run', 'cache', 'core', 'astro'])('the folders of %s point one way', (name) => {
-  expect(loopsIn(importsOf(name))).toEqual([]);
-});
+test.each(['shell', 'page', 'run', 'cache', 'container', 'core', 'astro'])(
+  'the folders of %s point one way',
+  (name) => {
+    expect(loopsIn(importsOf(name))).toEqual([]);
+  },
+);
 
 test('`page` starts nothing', () => {
   const cwd = `${REPOSITORY}/packages/page/src`;

@@ -15,13 +15,12 @@ import {
   type Project,
   planPage,
   resolveProject,
-  stoppedRun,
   validateSiteOptions,
 } from '#page';
-import type { PageRun } from '#run';
 import { Scope } from '#shell';
-import { excuseLacking, findLacking } from './requires/requires.js';
-import { type PageSource, SeriesLinker } from './series/linker.js';
+import { excuseContainer, excuseLacking, refuse } from './excuses.js';
+import { Places, type Run } from './places.js';
+import { type Link, type PageSource, SeriesLinker } from './series/linker.js';
 import { type Miss, SeriesScheduler } from './series/scheduler.js';
 import { shareOf, waitFor } from './series/share.js';
 import { WaitingShells } from './waiting-shells.js';
@@ -45,6 +44,7 @@ export class Runner {
   readonly project: Project;
   readonly #listener: Listener;
   readonly #adjust: (plan: Plan) => Plan;
+  readonly #places: Places;
   readonly #cache: Cache;
   readonly #linker: SeriesLinker;
   readonly #scheduler: SeriesScheduler;
@@ -62,12 +62,19 @@ export class Runner {
     this.project = project;
     this.#listener = listener;
     this.#adjust = adjust;
-    this.#cache = new Cache(project, isBatch, (message) => listener({ type: 'warning', message }));
+    this.#places = new Places(project, listener, isBatch);
+    this.#cache = new Cache(
+      project,
+      isBatch,
+      (message) => listener({ type: 'warning', message }),
+      (plan) => this.#places.describeImage(plan),
+    );
     this.#linker = new SeriesLinker(project, settings, (page) => adjust(this.plan(page)), isBatch);
     this.#scheduler = new SeriesScheduler(
       project,
       this.#linker,
       this.#cache,
+      this.#places,
       (...series) => this.#run(...series),
       isBatch,
     );
@@ -98,18 +105,17 @@ export class Runner {
     isForced = false,
   ): Promise<Execution> {
     if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
-    if (!this.#hasExecuted && this.#cache.isCold) Scope.expect();
+    if (!this.#hasExecuted && this.#cache.isCold && !page.settings.container) Scope.expect();
     this.#hasExecuted = true;
+    const settle = async (execution: Execution): Promise<Execution> => {
+      onDependencies?.((await this.dependencies(page).catch(() => undefined)) ?? '');
+      return execution;
+    };
     try {
-      const settle = async (execution: Execution): Promise<Execution> => {
-        onDependencies?.((await this.dependencies(page)) ?? '');
-        return execution;
-      };
-      const link = await this.#linker.link(this.#adjust(page));
-      if (link.type === 'broken')
-        return await settle({ ...NOT_RUN, runs: [{ commands: [], exitCode: null, stop: link.stop }] });
+      const link = await this.#link(page);
+      if (link.type === 'broken') return await settle(refuse(link.stop));
       const { plan } = link;
-      const settled = await this.#withoutRunning(plan);
+      const settled = await this.#withoutRunning(plan, signal);
       if (settled) return await settle(settled);
       this.#waitingShells?.observe(plan);
       if (isForced) await this.#waitingShells?.close();
@@ -118,6 +124,8 @@ export class Runner {
       onDependencies?.(this.#describe(plan, lookup.before.content));
       const { warnings } = lookup.before.inputs;
       if (lookup.reason === undefined) return { ...NOT_RUN, warnings, runs: lookup.runs, cached: true };
+      const lacking = await this.#places.findLackingInside(plan, lookup.before, signal);
+      if (lacking.length > 0) return excuseLacking(plan, lacking, this.#cache.findStored(plan));
       // An author should not wait for the pages after the one being edited.
       return {
         ...(await this.#scheduler.execute(
@@ -128,14 +136,15 @@ export class Runner {
         warnings,
       };
     } catch (error) {
-      return { ...NOT_RUN, runs: [stoppedRun('cannot-run', (error as Error).message)] };
+      if (signal?.aborted) return refuse({ rule: 'cancelled', message: 'The run was cancelled.' });
+      return settle(refuse({ rule: 'cannot-run', message: (error as Error).message }));
     }
   }
 
   /** A digest of what the page depends on now, to compare with that of an earlier execution. */
   async dependencies(page: Plan): Promise<string | undefined> {
     if (this.project.cache === 'frozen') return undefined;
-    const link = await this.#linker.link(this.#adjust(page));
+    const link = await this.#link(page);
     if (link.type === 'broken') return digest(link.stop.message);
     const { plan } = link;
     const found = await this.#cache.fingerprint(plan).catch(() => undefined);
@@ -163,7 +172,14 @@ export class Runner {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.flush(), this.#waitingShells?.close()]);
+    await Promise.all([this.flush(), this.#waitingShells?.close(), this.#places.close()]);
+  }
+
+  /** The plan that is to run, unless its series or its paths forbid that. */
+  async #link(page: Plan): Promise<Link> {
+    const link = await this.#linker.link(this.#adjust(page));
+    const stop = link.type === 'linked' ? await this.#places.findEscape(link.plan) : undefined;
+    return stop ? { type: 'broken', stop } : link;
   }
 
   /** So that the pages of a batch start in the order in which they were asked for. */
@@ -174,12 +190,15 @@ export class Runner {
   }
 
   /** The answer for a page that must not or cannot run. */
-  async #withoutRunning(plan: Plan): Promise<Execution | undefined> {
+  async #withoutRunning(plan: Plan, signal: AbortSignal | undefined): Promise<Execution | undefined> {
     const invalid = plan.earlier?.find(({ errors }) => errors.length > 0);
     if (invalid) return waitFor(plan, invalid, NOT_RUN);
     const frozen = this.project.cache === 'frozen' ? await this.#cache.serveFrozen(plan) : undefined;
-    const lacking = frozen?.cached ? [] : findLacking(plan, this.project);
-    return lacking.length > 0 ? excuseLacking(plan, lacking, this.#cache.findStored(plan)) : frozen;
+    const lacking = frozen?.cached ? [] : this.#places.findLackingHere(plan);
+    if (lacking.length > 0) return excuseLacking(plan, lacking, this.#cache.findStored(plan));
+    if (frozen) return frozen;
+    const trouble = await this.#places.obtainImage(plan, signal);
+    return trouble === undefined ? undefined : excuseContainer(plan, trouble, this.#cache.findStored(plan));
   }
 
   #describe({ earlier }: Plan, content: string): string {
@@ -198,30 +217,25 @@ export class Runner {
   }
 
   /** Run a series up to its `last` page, and store the results of those that are `covered`. */
-  async #run(last: Plan, covered: Miss[], signal: AbortSignal | undefined): Promise<PageRun> {
-    // A build that finds everything cached never loads this.
-    const { PageRun } = await import('#run');
-    const work = async (): Promise<PageRun> => {
+  async #run(last: Plan, covered: Miss[], signal: AbortSignal | undefined): Promise<Run> {
+    const createRun = await this.#places.loadRun(last, (covered.at(-1) as Miss).lookup.before);
+    const work = async (): Promise<Run> => {
       for (const { plan, lookup } of signal?.aborted ? [] : covered)
         this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });
-      const run =
-        (await this.#waitingShells?.take(last, signal)) ?? new PageRun(this.project, this.#listener);
+      const run = (await this.#waitingShells?.take(last, signal)) ?? createRun(this.#listener);
       try {
         await run.finish(last, signal);
       } finally {
         await run.close();
       }
-      if (!signal?.aborted)
-        this.#waitingShells?.prepare(
-          last,
-          run.runs.length - 1,
-          (listener) => new PageRun(this.project, listener),
-        );
+      if (!signal?.aborted) this.#waitingShells?.prepare(last, run.runs.length - 1, createRun);
       return run;
     };
-    const { serial, cwd } = last.settings;
+    const { serial, cwd, container } = last.settings;
+    // A container has its own ports and its own copy of the project.
     const isSerial =
-      serial ?? (cwd !== undefined || blocksUpTo(last).some((block) => block.settings.background));
+      serial ??
+      (!container && (cwd !== undefined || blocksUpTo(last).some((block) => block.settings.background)));
     // A serial page waits outside the limit, so that it holds no place that another page could use.
     const run = await (isSerial ? oneAtATime(() => this.#limit(work)) : this.#limit(work));
     for (const { plan, lookup } of signal?.aborted ? [] : covered)

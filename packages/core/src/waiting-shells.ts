@@ -2,7 +2,7 @@ import type { Cache } from '#cache';
 import { blockIdentity, settingsKey } from '#cache';
 import type { Listener, Project, RunEvent } from '#page';
 import { blocksUpTo, digest, type Plan } from '#page';
-import type { PageRun } from '#run';
+import type { Run } from './places.js';
 
 const MOST_WAITING = 3;
 
@@ -11,7 +11,7 @@ interface WaitingShell {
   inputs: Promise<string | undefined>;
   /** The blocks that it runs. */
   prefix: string[];
-  run: PageRun;
+  run: Run;
   /** Settles when it has run them: true if it can be used. */
   ready: Promise<boolean>;
   controller: AbortController;
@@ -56,7 +56,7 @@ export class WaitingShells {
   }
 
   /** The page's waiting run, if it is a true start of this plan. Any other is stopped. */
-  async take(plan: Plan, signal: AbortSignal | undefined): Promise<PageRun | undefined> {
+  async take(plan: Plan, signal: AbortSignal | undefined): Promise<Run | undefined> {
     const waiting = this.#waiting.get(plan.name);
     if (!waiting) return undefined;
     this.#waiting.delete(plan.name);
@@ -70,7 +70,7 @@ export class WaitingShells {
     if (!fits || signal?.aborted) cancel();
     else waiting.passEventsOn();
     signal?.addEventListener('abort', cancel);
-    const usable = (await waiting.ready) && fits;
+    const usable = (await waiting.ready) && fits && waiting.run.isIdle();
     signal?.removeEventListener('abort', cancel);
     if (usable) return waiting.run;
     await waiting.run.close();
@@ -78,7 +78,7 @@ export class WaitingShells {
   }
 
   /** @param passed How many blocks of the page are known to pass. */
-  prepare(plan: Plan, passed: number, createRun: (listener: Listener) => PageRun): void {
+  prepare(plan: Plan, passed: number, createRun: (listener: Listener) => Run): void {
     const { blocks = [], edited = 0 } = this.#history.get(plan.name) ?? {};
     const { cwd, serial, resume, teardown } = plan.settings;
     const hasJob = blocksUpTo(plan)
@@ -124,7 +124,9 @@ export class WaitingShells {
   }
 
   async #describeInputs(plan: Plan, blockCount: number): Promise<string | undefined> {
-    const start = { ...plan, earlier: undefined, blocks: blocksUpTo(plan).slice(0, blockCount) };
+    // A container is given what the whole page needs when it starts.
+    const blocks = blocksUpTo(plan).slice(0, plan.settings.container ? undefined : blockCount);
+    const start = { ...plan, earlier: undefined, blocks };
     const fingerprint = await this.#cache.fingerprint(start).catch(() => undefined);
     return fingerprint && digest([settingsKey(plan, this.#project), plan.settings.resume, fingerprint.stamp]);
   }

@@ -35,6 +35,7 @@ export class PrettyReporter {
     const terminal = this.#terminal;
     if (event.type === 'warning')
       terminal.print(`${terminal.paint('yellow', 'warning')} ${forLog(event.message)}`);
+    if (event.type === 'image') terminal.print(`… ${event.text}`);
     if (event.type === 'slow') terminal.print(`… ${formatSlow(event)}`);
     if (event.type === 'output') {
       const lines = event.text.replace(/\n$/, '').split('\n');

@@ -14,6 +14,7 @@ import {
 } from '#page';
 
 const FROM_FIRST_PAGE = [
+  'container',
   'cwd',
   'files',
   'setup',
@@ -81,6 +82,14 @@ export class SeriesLinker {
       page = earlier;
     }
     const [first = plan] = chain;
+    // A page with no blocks does not report its frontmatter, and the series must not run here by mistake.
+    if (
+      (first.page.frontmatter as { container?: unknown } | undefined)?.container &&
+      !first.settings.container
+    )
+      return refuse(
+        `The series takes its \`container\` from ${first.name}, whose options are invalid. Fix that page.`,
+      );
     for (const page of chain.slice(1)) {
       const own = (page.page.frontmatter ?? {}) as object;
       const clash = FROM_FIRST_PAGE.find(
@@ -128,10 +137,12 @@ export class SeriesLinker {
 
   #predecessorOf({ settings: { after }, name }: Plan): string | undefined {
     if (after === undefined) return undefined;
-    const { root, repository } = this.#project;
+    const { root, repository, options } = this.#project;
     const base = /^\.\.?\//.test(after) ? dirname(resolve(root, name)) : root;
     const path = resolve(base, after.replace(/^\/+/, ''));
-    const isOwn = isInside(path, root) || isInside(realPath(path), repository) || isInside(path, base);
+    const isOwn = options.container
+      ? isInside(realPath(path), root)
+      : isInside(path, root) || isInside(realPath(path), repository) || isInside(path, base);
     const isInstalled = projectPath(this.#project, path).split('/').includes('node_modules');
     return isOwn && !isInstalled && MARKDOWN_FILE.test(path) && statOf(path)?.isFile() ? path : undefined;
   }

@@ -1,7 +1,7 @@
 import type { Cache, Lookup } from '#cache';
 import { cacheKey } from '#cache';
 import type { BlockRun, Execution, Plan, Project } from '#page';
-import { findLacking } from '../requires/requires.js';
+import type { Places } from '../places.js';
 import type { SeriesLinker } from './linker.js';
 import { shareOf } from './share.js';
 
@@ -19,14 +19,23 @@ export class SeriesScheduler {
   readonly #project: Project;
   readonly #linker: SeriesLinker;
   readonly #cache: Cache;
+  readonly #places: Places;
   readonly #run: Run;
   readonly #isBatch: boolean;
   readonly #runs = new Map<string, Promise<Ran>>();
 
-  constructor(project: Project, linker: SeriesLinker, cache: Cache, run: Run, isBatch: boolean) {
+  constructor(
+    project: Project,
+    linker: SeriesLinker,
+    cache: Cache,
+    places: Places,
+    run: Run,
+    isBatch: boolean,
+  ) {
     this.#project = project;
     this.#linker = linker;
     this.#cache = cache;
+    this.#places = places;
     this.#run = run;
     this.#isBatch = isBatch;
   }
@@ -90,12 +99,15 @@ export class SeriesScheduler {
     if (
       plan.earlier?.some(({ errors }) => errors.length > 0) ||
       plan.blocks.length === 0 ||
-      findLacking(plan, this.#project).length > 0
+      this.#places.findLackingHere(plan).length > 0 ||
+      (await this.#places.findEscape(plan))
     )
       return [];
     const lookup = await this.#cache.lookUp(plan);
-    const miss = lookup.reason === undefined ? undefined : { plan, lookup };
-    return miss && !this.#runs.has(this.#identify(miss)) ? [miss] : [];
+    if (lookup.reason === undefined) return [];
+    const lacking = await this.#places.findLackingInside(plan, lookup.before);
+    const miss = { plan, lookup };
+    return lacking.length > 0 || this.#runs.has(this.#identify(miss)) ? [] : [miss];
   }
 
   #identify({ plan, lookup }: Miss): string {

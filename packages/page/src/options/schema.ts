@@ -4,6 +4,9 @@ const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_60
 // A timer set for longer than this fires at once.
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
+// Podman reads a name such as `oci-archive:file` from the disk.
+const IMAGE_NAME =
+  /^(?!(?:dir|oci|sif|ostree|atomic|tarball|containers-storage|\w+-(?:archive|daemon)):)(?!.*:\/)[a-z\d][\w.:/@-]*$/i;
 const LABEL_NAMES = [
   'exit',
   'expected',
@@ -71,6 +74,25 @@ const writtenPattern = z.union([
 const scripts = texts.describe('bash source, or a list of it');
 const labels = z.partialRecord(z.enum(LABEL_NAMES), text);
 const answer = text.transform(splitAnswer).refine((parts) => parts !== undefined);
+const image = z.string().regex(IMAGE_NAME);
+const containerFields = z
+  .strictObject({
+    /** The name of an image, such as `'debian:12'`. */
+    image,
+    /** The path of a Dockerfile, which is built in its own folder. */
+    build: text,
+    /** `false` leaves only the container's own loopback. @default true */
+    network: flag,
+  })
+  .partial();
+const container = z
+  .union([z.literal(false), image, containerFields])
+  .transform((value): false | z.output<typeof containerFields> =>
+    typeof value === 'string' ? { image: value } : value,
+  )
+  .refine((value) => !value || value.image === undefined || value.build === undefined);
+const CONTAINER_FORMS =
+  'an image such as debian:12, or { image } or { build }, with or without network: false';
 
 // Each description says what a valid value is, for error messages.
 
@@ -152,6 +174,10 @@ const siteFields = {
   ...siteAndPage,
   /** `false` always runs, `'refresh'` runs and stores everything, `'frozen'` never runs. @default true */
   cache: z.union([z.boolean(), z.enum(['refresh', 'frozen'])]).describe("true, false, 'refresh' or 'frozen'"),
+  /** Run each page in a new container of this image, with Docker or Podman. No page can then widen what it gets. */
+  container: container
+    .refine((value) => !value || (value.image ?? value.build) !== undefined)
+    .describe(CONTAINER_FORMS),
   /** How many pages run at once. By default the number of cores, and at least 4. */
   concurrency: count,
   /** The bash to use: a name on `PATH`, or a path. @default 'bash' */
@@ -225,6 +251,8 @@ export const pageSchema = z
     ...siteAndPage,
     cache: flag,
     auto: flag,
+    /** Run this page in a new container of this image, with Docker or Podman. */
+    container: container.describe(CONTAINER_FORMS),
     /** Go on from the end of this page. */
     after: text.describe('the path of a page, such as ./install.md'),
   })

@@ -4,6 +4,7 @@ import { validate } from '../options/validate.js';
 import { type Project, projectPath } from '../project.js';
 import { SlowPattern } from '../text/patience.js';
 import { planBlock } from './block.js';
+import { checkContainer } from './container.js';
 import { coversPage, explainIgnored, isRunnable } from './fences.js';
 import { attachOutput, relateBlocks } from './relations.js';
 import { mergeSettings } from './settings.js';
@@ -45,8 +46,9 @@ export function planPage(page: Page, project: Project): Plan {
   if (plan.errors.length === 0) relateBlocks(plan);
 
   if (plan.blocks.length > 0) plan.warnings.push(...findPathsReadAsRegexes(plan));
-  if (frontmatter.errors && plan.blocks.length > 0) {
-    const message = `In the frontmatter under \`exec\`: ${frontmatter.errors.join(' ')}`;
+  const mistakes = frontmatter.errors ?? checkContainer(project.options, frontmatter.value);
+  if (mistakes.length > 0 && plan.blocks.length > 0) {
+    const message = `In the frontmatter under \`exec\`: ${mistakes.join(' ')}`;
     plan.errors.unshift({
       line: lineOfOption(page),
       column: 1,

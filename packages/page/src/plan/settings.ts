@@ -1,4 +1,5 @@
 import type { PageOptions, SiteOptions } from '../options/schema.js';
+import { mergeContainer } from './container.js';
 import type { PageSettings } from './types.js';
 
 const DEFAULT_TIMEOUT_MS = 60_000;
@@ -22,6 +23,7 @@ export function mergeSettings(site: SiteOptions, page: PageOptions): PageSetting
     match: page.match ?? site.match,
     callout: page.callout ?? site.callout,
     stable: page.stable ?? site.stable,
+    container: mergeContainer(site, page),
     after: page.after,
     // The site's `cache` is a mode, which the project holds.
     cache: page.cache,
@@ -33,7 +35,7 @@ export function mergeSettings(site: SiteOptions, page: PageOptions): PageSetting
     teardown: both(page.teardown, site.teardown).map(toScript),
     requires: both(site.requires, page.requires),
     outputFences: both(site.outputFences, page.outputFences).map((lang) => lang.toLowerCase()),
-    passEnv: both(site.passEnv, page.passEnv),
+    passEnv: both(site.passEnv, site.container ? [] : page.passEnv),
     replace: both(site.replace, page.replace),
     // The page's folders are searched first.
     path: both(page.path, site.path),

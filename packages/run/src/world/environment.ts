@@ -61,13 +61,14 @@ export function buildEnvironment(
   choosesVersions: boolean,
 ): Variables {
   return {
+    LANG: system.locale,
+    TZ: 'UTC',
+    ...project.imageVariables,
     HOME: paths.home,
     TMPDIR: paths.temporary,
     SHELL: paths.bash,
     USER: 'user',
     LOGNAME: 'user',
-    LANG: system.locale,
-    TZ: 'UTC',
     TERM: 'xterm-256color',
     COLUMNS: String(settings.columns),
     LINES: String(TERMINAL_ROWS),

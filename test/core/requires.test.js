@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { calloutsOf } from '../../helpers/astro.js';
-import { createProject, fence } from '../../helpers/project.js';
-import { render } from '../../helpers/remark.js';
+import { calloutsOf } from '../helpers/astro.js';
+import { createProject, fence } from '../helpers/project.js';
+import { render } from '../helpers/remark.js';
 
 test('without a required program a page shows stored results or says "not run", and strict fails', async () => {
   const project = createProject({ 'bin/tool': '#!/bin/sh\necho real\n' });

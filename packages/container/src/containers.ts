@@ -1,0 +1,124 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type ContainerSettings, digest, type Listener, type Plan, type Project } from '#page';
+import { Images, nameOf } from './images/images.js';
+import { encode } from './protocol.js';
+import { type Container, GARBLED } from './running/container.js';
+import { ContainerRun } from './running/container-run.js';
+import { Starter } from './running/starter.js';
+import { encodeCopies } from './sending/entries.js';
+import { describeSetting, listCopies, translatePlan } from './sending/translate.js';
+import { untilAborted } from './until-aborted.js';
+
+const STEP_MS = 60_000;
+
+/** What the cache found that a page depends on. Its container gets that and no more. */
+export interface Contents {
+  /** As `describeImage` gave it. */
+  image: string | undefined;
+  reachesProject: boolean;
+}
+
+/** Runs a project's pages in containers. Every plan given to it has `container`. */
+export class Containers {
+  readonly #project: Project;
+  readonly #images: Images;
+  readonly #starter: Starter;
+  readonly #lacking = new Map<string, Promise<string[]>>();
+
+  /** @param listener Hears of pulls and builds. */
+  constructor(project: Project, listener: Listener, isBatch: boolean) {
+    this.#project = project;
+    this.#images = new Images(project, listener, isBatch);
+    this.#starter = new Starter(this.#images);
+  }
+
+  /** Pull or build the page's image, if the engine lacks it. */
+  obtainImage(plan: Plan, signal: AbortSignal | undefined): Promise<void> {
+    return untilAborted(this.#images.obtain(containerOf(plan), plan.name), signal);
+  }
+
+  describeImage(plan: Plan): Promise<string> {
+    return this.#images.describe(containerOf(plan));
+  }
+
+  createRun(contents: Contents, listener: Listener): ContainerRun {
+    return new ContainerRun(
+      {
+        open: (plan, signal) => this.#open(plan, contents, signal),
+        translate: (plan) => this.#translate(plan, contents),
+      },
+      listener,
+    );
+  }
+
+  /** The programs in `requires` that the page would not find. It takes a container to know. */
+  findLacking(plan: Plan, contents: Contents, signal: AbortSignal | undefined): Promise<string[]> {
+    const { requires, path, env } = plan.settings;
+    if (requires.length === 0) return Promise.resolve([]);
+    if (contents.reachesProject) return this.#askLacking(plan, contents, signal);
+    const key = digest([contents.image, requires, path, env.PATH]);
+    const asking = this.#lacking.get(key) ?? this.#askLacking(plan, contents, undefined);
+    this.#lacking.set(key, asking);
+    asking.catch(() => this.#lacking.delete(key));
+    return untilAborted(asking, signal);
+  }
+
+  close(): Promise<void> {
+    return this.#images.close();
+  }
+
+  async #askLacking(page: Plan, contents: Contents, signal: AbortSignal | undefined): Promise<string[]> {
+    const plan = { ...page, settings: { ...page.settings, files: [] } };
+    const request = encode({
+      type: 'find-lacking',
+      plan: this.#translate(plan, contents),
+      wantsOutput: false,
+    });
+    const container = await this.#open(plan, contents, signal);
+    try {
+      await container.send(request);
+      const reply = await container.receive();
+      if (reply.type !== 'lacking') throw new Error(GARBLED);
+      return plan.settings.requires.filter((name) => reply.names.includes(name));
+    } finally {
+      await container.remove();
+    }
+  }
+
+  #translate(plan: Plan, { image }: Contents): Plan {
+    return translatePlan(plan, this.#project, this.#images.get(image).image);
+  }
+
+  async #open(plan: Plan, contents: Contents, signal: AbortSignal | undefined): Promise<Container> {
+    const found = this.#images.get(contents.image);
+    const copies = listCopies(plan, this.#project, contents.reachesProject);
+    const container = await this.#starter.start(
+      {
+        found,
+        imageName: nameOf(containerOf(plan)),
+        page: plan.name,
+        network: containerOf(plan).network,
+        setting: describeSetting(plan, this.#project, found.image),
+      },
+      signal,
+    );
+    try {
+      for (const batch of encodeCopies(copies, this.#project)) {
+        container.allow(STEP_MS);
+        await container.send(batch);
+        // A write that the pipe takes at once gives no turn to timers and signals.
+        await nextTurn();
+        signal?.throwIfAborted();
+        if (container.hasEnded) break;
+      }
+      return container;
+    } catch (error) {
+      await container.remove();
+      throw error;
+    }
+  }
+}
+
+function containerOf({ settings }: Plan): ContainerSettings {
+  return settings.container as ContainerSettings;
+}

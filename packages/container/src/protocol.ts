@@ -1,0 +1,49 @@
+// What we send into a container: lines of JSON, where a `file` is followed by its bytes. What comes back is in
+// `running/replies.ts`.
+import type { Plan } from '#page';
+
+/** A dot keeps it out of `rm -rf /var/tmp/*`. */
+export const HOME = '/var/tmp/.bash-exec';
+export const PROJECT = `${HOME}/project`;
+/** Programs of ours that the image lacks. The scripts in `assets` name it too. */
+export const TOOLS = '/var/.bash-exec/bin';
+
+type Variables = Record<string, string>;
+
+export interface Setting {
+  imageVariables: Variables;
+  /** As much of the build's environment as it takes to mask secrets and to give hints. */
+  buildVariables: Variables;
+  needsTerminal: boolean;
+}
+
+export type Entry = { path: string } & (
+  | { type: 'folder' }
+  | { type: 'link'; target: string }
+  /** A large file comes in several parts. `time` is in seconds. */
+  | { type: 'file'; size: number; mode: number; time: number }
+);
+
+export type Task = { plan: Plan; wantsOutput: boolean } & (
+  | { type: 'find-lacking' }
+  | { type: 'advance'; until: number }
+  | { type: 'finish' }
+);
+
+export type Request = ({ type: 'open' } & Setting) | Entry | Task | { type: 'abort' } | { type: 'close' };
+
+// No option can have this key.
+const REGEX = '\0regex';
+
+export function encode(request: Request): string {
+  const hasRegexes = 'plan' in request;
+  const replacer = (_: string, value: unknown): unknown =>
+    value instanceof RegExp ? { [REGEX]: [value.source, value.flags] } : value;
+  return `${JSON.stringify(request, hasRegexes ? replacer : undefined)}\n`;
+}
+
+export function decode(line: string): Request {
+  const reviver = (_: string, value: { [REGEX]?: [string, string] } | null): unknown =>
+    value?.[REGEX] ? new RegExp(...value[REGEX]) : value;
+  return JSON.parse(line, line.includes('\\u0000regex') ? reviver : undefined);
+}
