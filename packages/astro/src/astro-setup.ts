@@ -1,4 +1,4 @@
-import type { AstroConfig, AstroIntegrationLogger, HookParameters } from 'astro';
+import type { AstroConfig, AstroIntegrationLogger, HookParameters, IntegrationResolvedRoute } from 'astro';
 import type { Options } from '#core';
 
 export interface AstroSetup {
@@ -6,6 +6,7 @@ export interface AstroSetup {
   command: 'build' | 'dev' | 'sync';
   config: AstroConfig;
   logger: AstroIntegrationLogger;
+  routes: IntegrationResolvedRoute[];
 }
 
 export type DevServer = Pick<HookParameters<'astro:server:setup'>, 'server' | 'refreshContent'>;

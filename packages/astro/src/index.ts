@@ -1,5 +1,6 @@
 import type { AstroIntegration } from 'astro';
 import type { Options } from '#core';
+import { addControls } from './hooks/controls.js';
 import { SiteHost } from './hooks/site-host.js';
 import { addStyles } from './hooks/styles.js';
 import { vitePlugin } from './hooks/vite-plugin.js';
@@ -19,19 +20,24 @@ export default function bashExec(options: Options = {}): AstroIntegration {
   const integration: AstroIntegration = {
     name: 'astro-bash-exec',
     hooks: {
-      'astro:config:setup': async ({ command, config, injectScript, logger, updateConfig }) => {
+      'astro:config:setup': async (hook) => {
+        const { command, config, injectScript, logger, updateConfig } = hook;
         if (command === 'preview') return;
         if (config.integrations.filter(({ name }) => name === integration.name).length > 1) {
           throw new Error(
             'astro-bash-exec is in `integrations` twice. Keep one `bashExec()`, with all the options.',
           );
         }
-        host = await SiteHost.create({ options, command, config, logger });
+        host = await SiteHost.create({ options, command, config, logger, routes: [] });
         register(config, host, 'setup');
         updateConfig({ vite: { plugins: [vitePlugin(host)] } });
-        if (command === 'dev') updateConfig({ vite: { plugins: [freshModulesPlugin(host.checked)] } });
+        if (command === 'dev') {
+          updateConfig({ vite: { plugins: [freshModulesPlugin(host.checked)] } });
+          addControls(hook);
+        }
         if (options?.styles !== false) addStyles({ command, config, injectScript, updateConfig }, host);
       },
+      'astro:routes:resolved': ({ routes }) => host?.noteRoutes(routes),
       'astro:config:done': async ({ config }) => {
         if (!host) return;
         // Again, because a later integration may have swapped the processor.

@@ -1,20 +1,20 @@
 import { fileURLToPath } from 'node:url';
 import {
   astroSettings,
-  formatFailure,
+  type LatestRun,
   listFiles,
   MARKDOWN_FILE,
   type Outcome,
   type Page,
   projectPath,
+  type RunEvent,
   Runner,
   readText,
   SharedRuns,
   warnOfMarkdoc,
 } from '#core';
 import { outlineFences, readPage } from '#markdown';
-import type { AstroSetup, DevServer } from './astro-setup.js';
-import { Preview } from './dev/preview.js';
+import type { AstroSetup } from './astro-setup.js';
 import { isForced } from './internals/content-store.js';
 import { failSkipped, refuseForeign } from './pages/eligibility.js';
 import { Log } from './pages/log.js';
@@ -24,18 +24,15 @@ import { isStoredAs, listStored, recordStored } from './store/stored-pages.js';
 // `astro sync` has no last hook in which to store a batch.
 const MODES = { build: 'batch', sync: 'live', dev: 'editing' } as const;
 
-/** The pages of one build or dev server. */
+/** The pages of one build. `DevSite` adds what a dev server needs. */
 export class Site {
-  readonly #command: AstroSetup['command'];
+  protected readonly log: Log;
+  protected readonly runs: SharedRuns;
   readonly #records: StoreRecords;
-  readonly #log: Log;
   readonly #runner: Runner;
-  readonly #runs: SharedRuns;
-  readonly #preview: Preview | undefined;
 
   constructor(setup: AstroSetup, records: StoreRecords) {
     const { options, command, config, logger } = setup;
-    const log = new Log(logger, command === 'build');
     const runner = new Runner(options, {
       ...astroSettings({
         root: fileURLToPath(config.root),
@@ -52,18 +49,12 @@ export class Site {
           (path) => MARKDOWN_FILE.test(path) && !/[\\/]_[^\\/]*$/.test(path),
         ),
       mode: MODES[command],
-      listener: (event) => {
-        if (event.type === 'start') log.expectNews(event.name);
-        log.event(event);
-      },
+      listener: Object.assign((event: RunEvent) => this.onEvent(event), { wantsOutput: command === 'dev' }),
     });
-    const runs = new SharedRuns(runner);
-    this.#command = command;
+    this.log = new Log(logger, command === 'build');
+    this.runs = new SharedRuns(runner, (run) => this.onStart?.(run));
     this.#records = records;
-    this.#log = log;
     this.#runner = runner;
-    this.#runs = runs;
-    if (command === 'dev') this.#preview = new Preview({ runs, records, log });
   }
 
   /** @param isStored Astro keeps the HTML, and will not ask again while the file is unchanged. */
@@ -71,18 +62,18 @@ export class Site {
     const { project } = this.#runner;
     const { path = '' } = page;
     const refusal = refuseForeign(page, project);
-    const outcome = refusal ?? (await this.#runs.check(page));
+    const outcome = refusal ?? (await this.runs.check(page));
     if (!refusal && (isStored || this.#records.get(path)))
       recordStored(this.#records, { ...page, path }, outcome);
-    this.#log.page(outcome, project.root);
-    this.#preview?.onRender(path);
+    if (refusal) this.reportUnrun(refusal);
+    else this.log.page(outcome, project.root);
     return outcome;
   }
 
   /** Check the pages that Astro would take from its store, and empty the store if any is out of date. */
   async recheckStored(): Promise<void> {
     const { pages, isDoubtful } = listStored(this.#records);
-    const outcomes = await Promise.all(pages.map((page) => this.#runs.check(page)));
+    const outcomes = await Promise.all(pages.map((page) => this.runs.check(page)));
     // A failure is reported when Astro renders the page, which it does not if the page has left the site.
     const isCurrent = outcomes.every(
       (outcome, index) =>
@@ -91,7 +82,7 @@ export class Site {
         isStoredAs(this.#records, pages[index]?.path, outcome),
     );
     if (isDoubtful || !isCurrent) this.#records.dropStore();
-    else for (const outcome of outcomes) this.#log.page(outcome, this.#runner.project.root);
+    else for (const outcome of outcomes) this.log.page(outcome, this.#runner.project.root);
   }
 
   warnOfMarkdoc(): void {
@@ -99,44 +90,43 @@ export class Site {
     for (const path of listFiles(project.sourceFolder ?? project.root).filter((file) =>
       file.endsWith('.mdoc'),
     ))
-      this.#log.page(
-        warnOfMarkdoc(projectPath(project, path), outlineFences(readText(path) ?? '')),
-        project.root,
-      );
+      this.reportUnrun(warnOfMarkdoc(projectPath(project, path), outlineFences(readText(path) ?? '')));
   }
 
   /** The page has no blocks, or none any more. */
   forget(path: string): void {
-    this.#runs.forget(path);
+    this.runs.forget(path);
   }
 
   reportSkipped(path: string, text: string): void {
-    const { project } = this.#runner;
-    const outcome = failSkipped(path, text, project);
-    if (!outcome) return;
-    this.#log.page(outcome, project.root);
-    // There is no card to show it in, so it goes in the browser's error overlay.
-    if (this.#command === 'dev')
-      throw new Error(outcome.failures.map((item) => formatFailure(outcome, item)).join());
-  }
-
-  attach(devServer: DevServer): void {
-    this.#preview?.attach(devServer);
+    const outcome = failSkipped(path, text, this.#runner.project);
+    if (outcome) this.reportUnrun(outcome);
   }
 
   async throwIfFailed(): Promise<void> {
     await this.#runner.flush();
-    this.#log.throwIfFailed();
+    this.log.throwIfFailed();
   }
 
   async finish(): Promise<void> {
     await this.throwIfFailed();
-    this.#log.summary();
+    this.log.summary();
   }
 
   async close(): Promise<void> {
-    this.#preview?.close();
-    await this.#runs.cancelAll();
+    await this.runs.cancelAll();
     await this.#runner.close();
+  }
+
+  protected onStart?(run: LatestRun): void;
+
+  protected onEvent(event: RunEvent): void {
+    if (event.type === 'start') this.log.expectNews(event.name);
+    this.log.event(event);
+  }
+
+  /** For a page whose blocks never get a run. */
+  protected reportUnrun(outcome: Outcome): void {
+    this.log.page(outcome, this.#runner.project.root);
   }
 }

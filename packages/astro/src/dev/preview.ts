@@ -7,10 +7,11 @@ import {
   type SharedRuns,
   Watcher,
 } from '#core';
-import { findFrontmatter, outlineFences } from '#markdown';
+import { findFrontmatter, outlineFences, readPage } from '#markdown';
 import type { DevServer } from '../astro-setup.js';
 import { announcePage } from '../internals/dev-server.js';
 import type { Log } from '../pages/log.js';
+import { shareSeries } from '../pages/series.js';
 import type { StoreRecords } from '../store/records.js';
 import { isStoredAs } from '../store/stored-pages.js';
 import { Refresher } from './refresher.js';
@@ -24,12 +25,18 @@ interface Parts {
   runs: SharedRuns;
   records: StoreRecords;
   log: Log;
+  /** Whether the toolbar lists something of this run. */
+  hasProblems(run: LatestRun): boolean;
+  /** A page's results may no longer hold. */
+  onChange(path: string): void;
 }
 
 /** Keeps the pages in `astro dev` in step with the files they depend on. */
 export class Preview {
   readonly #parts: Parts;
   readonly #refresher: Refresher;
+  /** When each run was first found to be outdated. */
+  readonly #outdatedAt = new WeakMap<LatestRun, number>();
   #watcher: Watcher | undefined;
   #devServer: DevServer | undefined;
   #announcing = false;
@@ -50,7 +57,10 @@ export class Preview {
       onSave: (path, text) => text !== undefined && announcePage(devServer, path),
       onWarning: (message) => this.#warn(message),
       afterPoll: () => {
-        for (const run of runs.all()) this.#renderIfAbandoned(run);
+        for (const run of runs.all()) {
+          this.#renderIfAbandoned(run);
+          void this.#checkIfUnseen(run);
+        }
       },
     });
     for (const event of ['add', 'change', 'unlink'] as const) {
@@ -62,6 +72,22 @@ export class Preview {
   onRender(path: string): void {
     this.#refresher.noteRender(path);
     this.#watcher?.pollSoon();
+  }
+
+  /** Run a page from the top, whatever the cache holds. */
+  async runAgain(run: LatestRun): Promise<void> {
+    const { runs } = this.#parts;
+    this.#watcher?.noteEdit(run.path);
+    runs.restart(run, true);
+    this.#renew(run);
+    await runs.get(run.path)?.result;
+    // If a failure was a fluke, the other pages of its series still show it.
+    for (const other of runs.all()) {
+      if (other.path === run.path || !this.#parts.hasProblems(other) || other.isOutdated) continue;
+      if (!(await shareSeries(runs.runner, run.plan, other.plan))) continue;
+      other.isOutdated = true;
+      this.#renew(other);
+    }
   }
 
   close(): void {
@@ -79,6 +105,7 @@ export class Preview {
     watcher.noteText(path, text);
     const run = this.#parts.runs.get(path);
     if (run) this.#onPageSaved(run, text);
+    this.#parts.onChange(path);
   }
 
   #onPageSaved(run: LatestRun, text: string | undefined): void {
@@ -103,6 +130,7 @@ export class Preview {
 
   #renew({ path, plan, finishedAt }: LatestRun): void {
     const { runs, records, log } = this.#parts;
+    this.#parts.onChange(path);
     // A render that is waiting for the run takes the restarted one.
     if (finishedAt !== undefined) this.#announce(path);
     if (!records.get(path)) return;
@@ -125,6 +153,19 @@ export class Preview {
       return;
     runs.forget(path);
     this.#renderStored();
+  }
+
+  /** Vite renders a page only for a visit. Until then, the toolbar would list problems that may have been fixed. */
+  async #checkIfUnseen(run: LatestRun): Promise<void> {
+    const { runs, records, log, hasProblems } = this.#parts;
+    const { path } = run;
+    if (!run.isOutdated || records.get(path) || !hasProblems(run)) return;
+    const since = this.#outdatedAt.get(run) ?? performance.now();
+    this.#outdatedAt.set(run, since);
+    if (performance.now() - since < RENDER_PATIENCE_MS) return;
+    const page = await readPage(path, readText(path) ?? '', runs.runner.project).catch(() => undefined);
+    if (page && this.#watcher && runs.get(path) === run)
+      log.page(await runs.check(page), runs.runner.project.root);
   }
 
   #announce(path: string): void {

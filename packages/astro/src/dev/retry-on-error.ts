@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { dropWrite } from '../internals/dev-server.js';
 
 /** If the answer turns out to be an error, drop it, and have the browser ask for `url` again when `ready`. */
 export function retryOnError(response: ServerResponse, url: string, ready: Promise<unknown>): void {
@@ -20,10 +21,9 @@ export function retryOnError(response: ServerResponse, url: string, ready: Promi
         isDropped = true;
         void ready.then(retry);
       }
-      if (!isDropped) return Reflect.apply(original, response, parameters);
-      const callback = parameters.at(-1);
-      if (typeof callback === 'function') process.nextTick(callback);
-      return name === 'write' || response;
+      return isDropped
+        ? dropWrite(response, name, parameters)
+        : Reflect.apply(original, response, parameters);
     };
     Object.assign(response, { [name]: replacement });
   }

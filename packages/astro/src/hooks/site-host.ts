@@ -1,10 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { AstroConfig } from 'astro';
+import type { AstroConfig, IntegrationResolvedRoute } from 'astro';
 import type { Outcome, Page } from '#core';
 import { type Highlighter, type Host, mayHaveCandidates, setIntegrationHost } from '#markdown';
 import type { AstroSetup, DevServer } from '../astro-setup.js';
+import type { DevSite } from '../dev-site.js';
 import { mayLoseWrites } from '../internals/content-store.js';
 import type { Site } from '../site.js';
 import { StoreRecords } from '../store/records.js';
@@ -31,7 +32,7 @@ export class SiteHost implements Host {
   /** The stamps that Astro has set out to write to its store in this build, by page. */
   readonly #stamped = new Map<string, string>();
   #site: Promise<Site> | undefined;
-  #devServer: DevServer | undefined;
+  #devSite: DevSite | undefined;
 
   private constructor(setup: AstroSetup) {
     this.#setup = setup;
@@ -65,9 +66,17 @@ export class SiteHost implements Host {
     if (this.#records.paths().length > 0) await (await this.#load()).recheckStored();
   }
 
+  noteRoutes(routes: IntegrationResolvedRoute[]): void {
+    this.#setup.routes = routes;
+  }
+
   async attach(devServer: DevServer): Promise<void> {
-    this.#devServer = devServer;
-    (await this.#site)?.attach(devServer);
+    if (this.isPreview) await this.#load();
+    this.#devSite?.attach(devServer);
+  }
+
+  markCard(outcome: Outcome, blockIndex: number): Record<string, string> {
+    return this.#devSite?.markCard(outcome, blockIndex) ?? {};
   }
 
   async check(page: Page): Promise<Outcome> {
@@ -122,11 +131,12 @@ export class SiteHost implements Host {
   }
 
   #load(): Promise<Site> {
-    this.#site ??= import('../site.js').then(({ Site }) => {
-      const site = new Site(this.#setup, this.#records);
-      if (this.#devServer) site.attach(this.#devServer);
-      return site;
-    });
+    this.#site ??= this.isPreview
+      ? import('../dev-site.js').then(({ DevSite }) => {
+          this.#devSite = new DevSite(this.#setup, this.#records);
+          return this.#devSite;
+        })
+      : import('../site.js').then(({ Site }) => new Site(this.#setup, this.#records));
     return this.#site;
   }
 }

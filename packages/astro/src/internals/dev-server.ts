@@ -13,3 +13,19 @@ export function handleFirst(
 ): void {
   server.middlewares.stack.unshift({ route: '', handle });
 }
+
+/** What to do in place of a method of a response, so that Astro goes on as if it had been called. */
+export function dropWrite(response: ServerResponse, method: string, parameters: unknown[]): unknown {
+  const callback = parameters.at(-1);
+  if (typeof callback === 'function') process.nextTick(callback);
+  return method === 'write' || response;
+}
+
+/** Vite offers this only as a middleware, which takes any path. Returns whether it is there. */
+export function openInEditor({ server }: DevServer, path: string, line: number): boolean {
+  const launch = server.middlewares.stack.find(({ route }) => route === '/__open-in-editor')?.handle;
+  if (typeof launch !== 'function') return false;
+  const request = { url: `/?file=${encodeURIComponent(`${path}:${line}:1`)}` };
+  Reflect.apply(launch, undefined, [request, { end() {} }, () => {}]);
+  return true;
+}

@@ -3,6 +3,7 @@ import {
   forLog,
   formatFailure,
   formatSlow,
+  formatTime,
   formatWarning,
   isGitHubActions,
   type Outcome,
@@ -30,6 +31,7 @@ export class Log {
 
   event(event: RunEvent): void {
     if (event.type === 'slow') this.#logger.info(formatSlow(event));
+    if (event.type === 'image') this.#logger.info(forLog(event.text));
     if (event.type === 'warning') this.#logger.warn(forLog(event.message));
   }
 
@@ -48,6 +50,22 @@ export class Log {
     if (!this.#defersFailures) for (const failure of failures) this.#logger.error(failure);
     // Past the logger, whose prefix would hide the command.
     if (isGitHubActions()) for (const line of toAnnotations(outcome, root)) process.stdout.write(`${line}\n`);
+  }
+
+  runStarted(name: string, reason: string): void {
+    this.#logger.info(forLog(`Running ${name}, because ${reason}`));
+  }
+
+  /** @param outcome Nothing if it was cancelled. */
+  runEnded(name: string, outcome: Outcome | undefined, ms: number): void {
+    const verdict = !outcome
+      ? 'was cancelled after'
+      : outcome.cause
+        ? 'gave up after'
+        : outcome.failures.length > 0
+          ? 'failed in'
+          : 'passed in';
+    this.#logger.info(forLog(`${name} ${verdict} ${formatTime(ms)}`));
   }
 
   /** Let the page's next result be logged even if it is the same as the last. */

@@ -36,7 +36,7 @@ export function isStoredAs(records: StoreRecords, path: string | undefined, outc
   return records.get(path ?? '')?.outcome === digestOutcome(outcome);
 }
 
-function digestOutcome({ name, blocks, warnings }: Outcome): string {
+export function digestOutcome({ name, blocks, warnings }: Outcome): string {
   return digest([
     name,
     warnings,

@@ -1,2 +1,2 @@
-export { type LatestRun, SharedRuns } from './shared-runs.js';
+export { identityOf, type LatestRun, SharedRuns } from './shared-runs.js';
 export { Watcher } from './watcher.js';

@@ -13,6 +13,8 @@ export interface LatestRun {
   /** A digest of the fences and options, without the prose or the line numbers. */
   identity: string;
   result: Promise<Execution>;
+  /** The result, once there is one. */
+  execution?: Execution;
   controller: AbortController;
   startedAt: number;
   /** Nothing while it is under way. */
@@ -37,7 +39,7 @@ export class SharedRuns {
   async check(page: Page): Promise<Outcome> {
     const plan = this.runner.plan(page);
     const path = page.path ?? '';
-    const identity = identify(plan);
+    const identity = identityOf(plan);
     let run = this.#latest.get(path);
     if (run?.identity === identity && !run.isOutdated) run.plan = plan;
     else run = this.#start({ path, plan, identity }, run);
@@ -105,6 +107,7 @@ export class SharedRuns {
         run.dependencies = dependencies;
       };
       const execution = await this.runner.execute(plan, controller.signal, onDependencies, isForced);
+      run.execution = execution;
       run.finishedAt = performance.now();
       return execution;
     };
@@ -125,7 +128,7 @@ export class SharedRuns {
   }
 }
 
-function identify({ page, blocks }: Plan): string {
+export function identityOf({ page, blocks }: Plan): string {
   const fences = blocks.flatMap(({ fenceIndex, outputFence }) => [page.fences[fenceIndex], outputFence]);
   return digest([page.frontmatter, fences.map((fence) => [fence?.lang, fence?.meta, fence?.source])]);
 }
