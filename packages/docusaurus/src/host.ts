@@ -1,7 +1,6 @@
 import {
   digest,
   docusaurusSettings,
-  formatWarning,
   type HostSettings,
   isGitHubActions,
   type Options,
@@ -32,9 +31,6 @@ export function createSiteHost({ siteConfig, siteDir, outDir, i18n }: LoadContex
   const built = new Map<string, Promise<Outcome>>();
   const check: Host['check'] = async (page) => {
     const outcome = await host.check(page);
-    // Docusaurus drops a file's messages.
-    for (const warning of outcome.warnings)
-      console.warn(`[astro-bash-exec] ${formatWarning(outcome, warning)}`);
     if (isGitHubActions())
       for (const line of toAnnotations(outcome, host.root)) process.stdout.write(`${line}\n`);
     return outcome;

@@ -3,7 +3,7 @@ import { visit } from 'unist-util-visit';
 import { COMMENT_TYPES, liftComments } from './comments.js';
 import type { Document } from './document.js';
 import { listFenceLines, mayBeShell } from './fence-line.js';
-import { findFrontmatter } from './outline.js';
+import { parsedFrontmatter, readUncutFile, saysAuto } from './frontmatter.js';
 
 // Quick tests with no false negatives, so that a site with no blocks never loads the rest of the package.
 const HINT = /\b(?:exec|exce|exe\b|exc\b|save=)/i;
@@ -24,19 +24,16 @@ export function isCandidate({ lang, meta }: Heading, isAuto: boolean): boolean {
 /** The same test, on text that has not been parsed. */
 export function mayHaveCandidates(source: string, isSiteAuto = false): boolean {
   const lines = listFenceLines(source);
-  const isAuto = lines.length > 0 && (isSiteAuto || saysAuto(findFrontmatter(source)?.body));
+  const isAuto = lines.length > 0 && (isSiteAuto || saysAuto(source));
   return lines.some((line) => isCandidate(line, isAuto));
 }
 
-export function mayBeAuto({ data, source }: Pick<Document, 'data' | 'source'>, isSiteAuto: boolean): boolean {
+export function mayBeAuto(document: Omit<Document, 'tree'>, isSiteAuto: boolean): boolean {
+  const { data, source } = document;
   const parsed = parsedFrontmatter(data);
-  if (isSiteAuto || parsed) return isSiteAuto || Boolean((parsed?.exec as { auto?: unknown } | null)?.auto);
+  if (isSiteAuto || (parsed?.exec as { auto?: unknown } | null)?.auto) return true;
   // Older Sätteri does not pass the frontmatter on, so it has to be read from the file.
-  return data.astro !== undefined || saysAuto(findFrontmatter(source)?.body);
-}
-
-export function parsedFrontmatter(data: Document['data']): { exec?: unknown; lang?: unknown } | undefined {
-  return (data.astro?.frontmatter ?? data.matter ?? data.frontmatter ?? data.frontMatter) || undefined;
+  return data.astro ? !parsed : saysAuto(readUncutFile(document) ?? source);
 }
 
 /** Every fence, in the order of the page, at any depth. A comment that opens as one becomes a code node of the tree. */
@@ -51,8 +48,4 @@ export function findFences(tree: Root, source: string): PlacedFence[] {
     return index;
   });
   return found;
-}
-
-function saysAuto(frontmatter = ''): boolean {
-  return frontmatter.includes('exec') && /\bauto\b/.test(frontmatter);
 }

@@ -7,6 +7,14 @@ export interface Document {
   source: string;
   /** Absolute. */
   path: string | undefined;
+  /** It becomes a module, as in MDX or mdsvex. */
+  isCompiled?: boolean;
   /** The pipeline's data for this file, where hosts put the frontmatter. */
-  data: { astro?: { frontmatter?: unknown }; matter?: unknown; frontmatter?: unknown; frontMatter?: unknown };
+  data: {
+    astro?: { frontmatter?: unknown };
+    matter?: unknown;
+    frontmatter?: unknown;
+    frontMatter?: unknown;
+    fm?: unknown;
+  };
 }

@@ -29,9 +29,3 @@ export function outlineFences(text: string): OutlinedFence[] {
   }
   return fences;
 }
-
-/** The same shape as Astro accepts. */
-export function findFrontmatter(text: string): { marker: string; body: string; end: number } | undefined {
-  const match = /^(?:\uFEFF?|\s*\n)(---|\+\+\+)([\s\S]*?\n)(?:---|\+\+\+)/.exec(text);
-  return match ? { marker: match[1] ?? '', body: match[2] ?? '', end: match[0].length } : undefined;
-}

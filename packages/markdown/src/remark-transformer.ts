@@ -2,12 +2,14 @@ import { resolve } from 'node:path';
 import type { Root } from 'mdast';
 import type { Processor } from 'unified';
 import type { VFile } from 'vfile';
+import { expireCompiledPage } from './bundlers/caches.js';
 import { findFences } from './candidates.js';
-import { CARD_NODE } from './card/nodes.js';
+import { CARD_NODE, type Child } from './card/nodes.js';
 import { keepComments } from './comments.js';
 import type { Document } from './document.js';
 import { finishInPipeline } from './finish/plugins.js';
 import type { Highlighter, Host } from './host.js';
+import { log } from './log.js';
 import { transform } from './transform.js';
 
 const SOURCE = 'astro-bash-exec';
@@ -25,7 +27,12 @@ export function createRemarkTransformer(
     const data = file.data as Document['data'];
     if (data.astro && transformed.has(tree)) return;
     transformed.add(tree);
-    const document = { tree, source: String(file), path: file.path && resolve(file.cwd, file.path), data };
+    // mdsvex has the path under a name of its own.
+    const { filename } = file as { filename?: string };
+    const name = file.path ?? filename;
+    const isCompiled =
+      filename !== undefined || processor.attachers.some(([{ name }]) => name === 'rehypeRecma');
+    const document = { tree, source: String(file), path: name && resolve(file.cwd, name), data, isCompiled };
     const host = hostFor(data.astro !== undefined);
     const fences = findFences(tree, document.source);
     const { report, replacements, warnings, error } = await transform(
@@ -35,6 +42,10 @@ export function createRemarkTransformer(
       // Docusaurus highlights in React, after the pipeline.
       { ...detectHighlighter(processor), isFinished: canFinish && !('compilerName' in data) },
     );
+
+    const stale = report.blocks.length > 0 && expireCompiledPage('pageMeta' in processor.data());
+    if (stale) log(`${report.path}: ${stale}`);
+    if (filename !== undefined) for (const card of [...replacements.values()].flat()) escapeForSvelte(card);
 
     // Last first, so that each index still holds when its turn comes.
     for (const { node, parent, index } of fences.reverse()) {
@@ -59,7 +70,13 @@ export function createRemarkTransformer(
 function detectHighlighter(processor: Processor): Omit<Highlighter, 'isFinished'> {
   const names = processor.attachers.map(([attacher]) => attacher.name).join();
   const frames = /expressiveCode/i.test(names);
-  return { ansi: frames || /shiki|prettyCode/i.test(names), frames };
+  return { ansi: frames || /shiki|prettyCode|rehypeCode\b/i.test(names), frames };
+}
+
+/** mdsvex writes text as it is, so output could open a tag or an expression. */
+function escapeForSvelte(node: Child): void {
+  if (node.type === 'text') node.value = node.value.replace(/[&<>{}]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  else if (node.type === CARD_NODE) node.children.forEach(escapeForSvelte);
 }
 
 /** So that a pipeline which ends in Markdown, as `remark()` does, can write a card. */

@@ -1,6 +1,7 @@
 import type { Root } from 'mdast';
 import type { Plugin, Processor } from 'unified';
 import type { Options, PageReport } from '#core';
+import { turnOffRspressCache } from './bundlers/caches.js';
 import { createRemarkTransformer } from './remark-transformer.js';
 import { chooseHost } from './standalone.js';
 
@@ -12,6 +13,8 @@ declare module 'vfile' {
     bashExec: PageReport;
   }
 }
+
+turnOffRspressCache();
 
 /**
  * Run the `bash exec` blocks of a file, and put their output and exit codes under them.

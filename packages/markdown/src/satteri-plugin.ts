@@ -118,7 +118,13 @@ function isOurs(node: Pick<Code, 'lang' | 'meta'>, context: Context, hostFor: Ho
   if (!isCandidate(node, true)) return false;
   const data = dataOf(context);
   const isSiteAuto = Boolean(hostFor(data.astro !== undefined).options.auto);
-  return isCandidate(node, false) || mayBeAuto({ data, source: context.source }, isSiteAuto);
+  return (
+    isCandidate(node, false) || mayBeAuto({ data, source: context.source, path: pathOf(context) }, isSiteAuto)
+  );
+}
+
+function pathOf({ fileURL }: Context): string | undefined {
+  return fileURL?.protocol === 'file:' ? fileURLToPath(fileURL) : undefined;
 }
 
 function dataOf(context: Context): Document['data'] & { bashExec?: unknown } {
@@ -136,7 +142,7 @@ async function transformOnce(
   const data = dataOf(context);
   if (data.astro && transformed.has(data.astro)) return [];
   if (data.astro) transformed.add(data.astro);
-  const path = context.fileURL?.protocol === 'file:' ? fileURLToPath(context.fileURL) : undefined;
+  const path = pathOf(context);
   const host = hostFor(data.astro !== undefined);
   const fences = [...found.values()].flat().filter((node) => node.type === 'code');
   const { report, replacements, warnings, error } = tree

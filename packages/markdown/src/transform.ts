@@ -1,11 +1,14 @@
 import { relative, sep } from 'node:path';
 import type { Code } from 'mdast';
 import type { Outcome, PageReport } from '#core';
-import { isCandidate, mayBeAuto, parsedFrontmatter } from './candidates.js';
+import { markAsSeen } from './bundlers/seen.js';
+import { isCandidate, mayBeAuto } from './candidates.js';
 import type { CardNode } from './card/nodes.js';
 import { isComment } from './comments.js';
 import type { Document } from './document.js';
+import { parsedFrontmatter } from './frontmatter.js';
 import type { Highlighter, Host } from './host.js';
+import { log } from './log.js';
 
 export interface Transformed {
   report: PageReport;
@@ -30,13 +33,22 @@ export async function transform(
   host: Host,
   detected: Highlighter,
 ): Promise<Transformed> {
-  const isAuto = fences.length > 0 && mayBeAuto(document, Boolean(host.options.auto));
+  const isAuto =
+    fences.some((fence) => isCandidate(fence, true)) && mayBeAuto(document, Boolean(host.options.auto));
   if (!fences.some((fence) => isCandidate(fence, isAuto))) return passOver(document.path, host);
 
   heavyModules ??= loadHeavyModules();
-  const [{ formatFailure, toReport }, { toPage }, { renderCards }] = await heavyModules;
+  const [{ formatFailure, formatWarning, toReport }, { toPage }, { renderCards }] = await heavyModules;
   const page = await toPage(document, fences);
+  if (document.path) markAsSeen(document.path);
   const outcome = await host.check(page);
+  // Only a script of the user's own reads a file's messages. A site's generator shows by parsing frontmatter.
+  const isInGenerator =
+    document.isCompiled ||
+    page.text !== document.source ||
+    (document.data.astro ?? document.data.frontmatter);
+  if (!host.reports && isInGenerator)
+    for (const warning of outcome.warnings) log(formatWarning(outcome, warning));
   if (page.path) stamp(document, host.stampOf?.(page.path));
   const { lang } = parsedFrontmatter(document.data) ?? {};
   const cards = renderCards(outcome, page.fences, fences, {

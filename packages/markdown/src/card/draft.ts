@@ -23,9 +23,17 @@ export interface OutputDraft {
   kind: 'output';
   /** Its author asked for a title or a frame. */
   keepsFrame: boolean;
+  /** Its lines with their escapes, if it has colours. */
+  coloured?: string[];
+  /** The highlighter was given them too. */
+  isAnsi?: boolean;
 }
 
-/** The notes travel as an attribute, because rehype-raw and Sätteri keep nothing else of a node. */
-export function draft(notes: SourceDraft | OutputDraft, children: Child[]): CardNode {
-  return element(DRAFT_TAG, { dataNotes: JSON.stringify(notes) }, children);
+/**
+ * The notes travel as an attribute, because rehype-raw and Sätteri keep nothing else of a node.
+ *
+ * @param isNested It is finished by the draft around it.
+ */
+export function draft(notes: SourceDraft | OutputDraft, children: Child[], isNested = false): CardNode {
+  return element(isNested ? 'div' : DRAFT_TAG, { dataNotes: JSON.stringify(notes) }, children);
 }

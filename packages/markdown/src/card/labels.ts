@@ -1,7 +1,7 @@
 import { ENGLISH, type LabelName, type Notes, type Options } from '#core';
 import { TRANSLATIONS } from './translations.js';
 
-export type Words = Record<Exclude<LabelName, keyof Notes> | 'output' | 'needs', string> & Notes;
+export type Words = Record<Exclude<LabelName, keyof Notes>, string> & Notes;
 type Labels = Partial<Record<LabelName, string>>;
 
 const DEFAULTS: Words = {

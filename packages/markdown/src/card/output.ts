@@ -44,7 +44,7 @@ function renderLines(lines: string[], block: Block, { highlighter }: Look, place
   const language = named === 'ansi' ? undefined : named;
   const hasColours = value.includes('\x1b');
   const isJoined = place === 'row' && isFinished;
-  if (!language && (hasColours ? !ansi : isJoined)) {
+  if (!language && (hasColours ? !ansi && (isJoined || !isFinished) : isJoined)) {
     // With `samp` in place of `code`, no highlighter takes the spans apart.
     return element(
       'pre',
@@ -59,8 +59,12 @@ function renderLines(lines: string[], block: Block, { highlighter }: Look, place
   ];
   const keepsFrame = hasWord(own, 'title') || hasWord(own, 'frame');
   const meta = frames ? [...(keepsFrame ? [] : ['frame="none"']), 'showLineNumbers=false', ...own] : own;
-  const highlighted = language
-    ? code(language, meta, stripColours(value))
-    : code(hasColours ? 'ansi' : 'plaintext', meta, value);
-  return isFinished && !isJoined ? draft({ kind: 'output', keepsFrame }, [highlighted]) : highlighted;
+  const isAnsi = hasColours && ansi && !language;
+  const highlighted = isAnsi
+    ? code('ansi', meta, value)
+    : code(language ?? 'plaintext', meta, stripColours(value));
+  const colours = hasColours && !language && { coloured: lines, isAnsi };
+  return isFinished
+    ? draft({ kind: 'output', keepsFrame, ...colours }, [highlighted], isJoined)
+    : highlighted;
 }

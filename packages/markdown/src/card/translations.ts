@@ -1,6 +1,6 @@
 import type { LabelName } from '#core';
 
-const ORDER: string[] = [
+const ORDER: LabelName[] = [
   'exit',
   'expected',
   'unexpected',

@@ -7,11 +7,11 @@ import {
   isAsset,
   type Node,
   pathToCode,
-  setClasses,
   text,
   textOf,
 } from './hast.js';
 import { joinLines } from './lines.js';
+import { finishOutput } from './output.js';
 import { type Result, weave } from './weave.js';
 
 // The copy buttons of Fumadocs and Rspress read the whole `pre`, apart from these.
@@ -19,11 +19,10 @@ const NOT_COPIED = ['nd-copy-ignore', 'rp-copy-ignore'];
 
 /** What takes a draft's place, now that its blocks are highlighted. If they make no sense to us, they stay as they are. */
 export function finishDraft(draft: Node): Node[] {
-  const { dataNotes, 'data-notes': written } = draft.properties ?? {};
-  const notes = JSON.parse(String(dataNotes ?? written)) as SourceDraft | OutputDraft;
+  const notes = notesOf(draft);
   const children = (draft.children ?? []).filter(({ type }) => type !== 'text');
-  if (notes.kind === 'source') return finishSource(children, notes);
-  finishOutput({ type: 'root', children }, notes);
+  if (notes?.kind === 'source') return finishSource(children, notes);
+  if (notes) finishOutput({ type: 'root', children }, notes);
   return children;
 }
 
@@ -47,6 +46,10 @@ function finishSource(children: Node[], { script, copy, lineKinds, places = [] }
   // The others read the first `code` element.
   pre.children?.splice(pre.children.indexOf(code), 0, renderFrame(code, copy));
   addClasses(code, ...NOT_COPIED);
+  for (const node of results.flatMap(({ children = [] }) => children)) {
+    const notes = notesOf(node);
+    if (notes?.kind === 'output') finishOutput(node, notes);
+  }
   const assets = results.flatMap(descendantsOf).filter(isAsset);
   const placed = results.map((node, index): Result => [node, places[index] ?? 0]);
   if (lineKinds) weave(code, script.split('\n'), lineKinds, placed);
@@ -67,20 +70,7 @@ function renderFrame(code: Node, copy: string): Node {
   );
 }
 
-/** Output is not code: it loses the labels and buttons that the theme put around it, and the language `ansi`. */
-function finishOutput(block: Node, { keepsFrame }: OutputDraft): void {
-  const path = pathToCode(block);
-  for (const [index, node] of path.entries()) {
-    const inner = path[index + 1];
-    if (inner && !keepsFrame) {
-      const kept = node.children?.filter((child) => child === inner || isAsset(child)) ?? [];
-      node.children?.splice(0, Infinity, ...kept);
-    }
-    const { properties = {} } = node;
-    for (const [name, value] of Object.entries(properties))
-      if (value === 'ansi') properties[name] = 'plaintext';
-    const classes = classesOf(node);
-    if (classes.includes('language-ansi'))
-      setClasses(node, classes.with(classes.indexOf('language-ansi'), 'language-plaintext'));
-  }
+function notesOf({ properties }: Node): SourceDraft | OutputDraft | undefined {
+  const json = properties?.dataNotes ?? properties?.['data-notes'];
+  return typeof json === 'string' ? JSON.parse(json) : undefined;
 }

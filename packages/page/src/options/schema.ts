@@ -21,6 +21,8 @@ const LABEL_NAMES = [
   'notExecutable',
   'linesLeftOut',
   'lineCut',
+  'output',
+  'needs',
 ] as const;
 
 /** `'/error/i'` is a regex, because YAML and fence meta have no other way to write one. */
