@@ -7,7 +7,7 @@ import { vitePlugin } from './hooks/vite-plugin.js';
 import { freshModulesPlugin } from './internals/fresh-modules.js';
 import { register } from './internals/processor.js';
 
-export type { BlockReport, Options, PageReport } from '#core';
+export type { BlockReport, Options, PageReport, WrittenPageOptions as PageOptions } from '#core';
 
 /**
  * Run the `bash exec` blocks of every Markdown and MDX page, show their real output and exit codes,

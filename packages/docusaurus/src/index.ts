@@ -6,7 +6,7 @@ import { createSiteHost, type LoadContext } from './host.js';
 import { addToMdxLoaders, type Rule } from './mdx-loaders.js';
 import { renderStyles } from './styles.js';
 
-export type { BlockReport, Options, PageReport } from '#core';
+export type { BlockReport, Options, PageReport, WrittenPageOptions as PageOptions } from '#core';
 
 interface Compiler {
   options: { module: { rules: Rule[] } };

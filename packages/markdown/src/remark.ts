@@ -5,7 +5,7 @@ import { turnOffRspressCache } from './bundlers/caches.js';
 import { createRemarkTransformer } from './remark-transformer.js';
 import { chooseHost } from './standalone.js';
 
-export type { BlockReport, Options, PageReport } from '#core';
+export type { BlockReport, Options, PageReport, WrittenPageOptions as PageOptions } from '#core';
 
 declare module 'vfile' {
   interface DataMap {

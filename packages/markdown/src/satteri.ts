@@ -2,7 +2,7 @@ import type { Options } from '#core';
 import { createSatteriPlugin, type SatteriPlugin } from './satteri-plugin.js';
 import { chooseHost } from './standalone.js';
 
-export type { BlockReport, Options, PageReport } from '#core';
+export type { BlockReport, Options, PageReport, WrittenPageOptions as PageOptions } from '#core';
 
 /**
  * A Sätteri plugin that runs the `bash exec` blocks of a document, and puts their output and exit codes under them.

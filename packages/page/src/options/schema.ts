@@ -263,6 +263,8 @@ export const blockSchema = z.strictObject(blockFields).partial();
 
 /** The options for a whole site. */
 export type Options = { [Name in keyof typeof siteFields]?: z.input<(typeof siteFields)[Name]> };
+/** The options under `exec` in a page's frontmatter, as they are written. */
+export type WrittenPageOptions = z.input<typeof pageSchema>;
 export type SiteOptions = z.output<typeof siteSchema>;
 export type PageOptions = z.output<typeof pageSchema>;
 export type BlockOptions = z.output<typeof blockSchema>;
