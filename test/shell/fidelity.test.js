@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import { calloutsOf } from '../helpers/astro.js';
 import { BASH, needsBash } from '../helpers/machine.js';
-import { createProject, fence } from '../helpers/project.js';
+import { createProject, fence, frontmatter } from '../helpers/project.js';
 import { createProcessor, render } from '../helpers/remark.js';
 
 const PAGES = JSON.parse(readFileSync(new URL('../fixtures/bash-pages.json', import.meta.url), 'utf8'));
@@ -18,7 +18,7 @@ const asPage = (sources) => sources.map((source) => fence(source, 'exit=any time
 // One processor, so that the machine's programs are looked at once.
 const processor = createProcessor({ root: createProject({}, { cleanUp: afterAll }).root });
 
-async function expectAsScript(sources) {
+async function expectAsScript(sources, options = {}) {
   const project = createProject({ 'the-script': `${sources.join('\n')}\n`, 'work/.keep': '' });
   const plain = await execa('bash', ['-c', 'bash -O expand_aliases ../the-script 2>&1 | cat'], {
     cwd: project.path('work'),
@@ -27,7 +27,7 @@ async function expectAsScript(sources) {
     stdin: 'ignore',
     stripFinalNewline: false,
   });
-  const { outputs, html } = await render(asPage(sources), { project, processor });
+  const { outputs, html } = await render(frontmatter(options) + asPage(sources), { project, processor });
   // Where a script would be over, a page goes on in a new shell.
   const exited = calloutsOf(html).findIndex((callout) => callout.includes('shell exited'));
   expect(outputs.slice(0, exited === -1 ? undefined : exited + 1).join('')).toBe(
@@ -107,7 +107,7 @@ test('so does any page built from fragments and cut into blocks anywhere', async
     maxLength: 14,
   });
 
-  const property = fc.asyncProperty(parts, async (chosen) => {
+  const property = fc.asyncProperty(parts, fc.boolean(), async (chosen, keepsState) => {
     const sources = [':'];
     let previous = ':';
     for (const [fragment, joint] of chosen) {
@@ -123,7 +123,8 @@ test('so does any page built from fragments and cut into blocks anywhere', async
         chosen.some(([text, joint]) => joint === '; ' && text.includes('\n'))
       ),
     );
-    await expectAsScript(sources);
+    // For a teardown, the shell writes down its state as it goes.
+    await expectAsScript(sources, keepsState ? { teardown: ':' } : {});
   });
   await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 80) });
 });

@@ -1,4 +1,5 @@
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, rmdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Fault, runCommand } from './faults/command.js';
 import { findMissing, missingFault } from './faults/not-found.js';
 import { readsStatus } from './faults/steps.js';
@@ -9,9 +10,10 @@ import { Keyboard } from './keyboard/keyboard.js';
 import { LAUNCHER_LOST } from './launcher/launcher.js';
 import { Connection } from './protocol/connection.js';
 import { BashProcess, type Reply, type ShellOptions } from './protocol/process.js';
+import type { Status } from './protocol/protocol.js';
 import { attachStdin, detachStdin } from './protocol/snippets.js';
 import { createTidier } from './protocol/tidy.js';
-import { describeState, type ShellState } from './state/state.js';
+import { type Description, describingCode, lastDescription, readDescription } from './state/state.js';
 import { findSyntaxAliases, mayDefineAliases, usesAnyAlias } from './syntax/aliases.js';
 import { type Command, countLines, splitCommands } from './syntax/split.js';
 import { findUnfinished } from './syntax/unfinished.js';
@@ -44,6 +46,13 @@ export interface RunResult {
   ending: Ending;
 }
 
+/** What a second shell needs to go on as the first would. */
+export interface ShellState extends Description {
+  status: Status;
+  /** The page's text that led to it. */
+  sources: string[];
+}
+
 export interface RunOptions {
   stdin?: string;
   /** Stops the waiting. Closing the scope stops the processes. */
@@ -56,7 +65,12 @@ export interface RunOptions {
   onCommand?: (from: number, to: number) => void;
   /** Leave `$?` as it was. */
   keepsStatus?: boolean;
+  /** Run it under `set -u`. */
+  forbidsUnset?: boolean;
 }
+
+// A subshell could not tell these. `shopt` comes again, because before 5.0 `set +o posix` turns aliases off.
+const DESCRIBE_OPTIONS = '\\builtin trap -p ERR; \\builtin set +o; \\builtin shopt -p';
 
 /** A live bash that runs one piece of source after another, as if together they were one script. */
 export class Shell {
@@ -74,7 +88,7 @@ export class Shell {
   private constructor(options: ShellOptions, process: BashProcess) {
     this.#options = options;
     this.#process = process;
-    this.#connection = new Connection(process, tagOf(options.scope.folder));
+    this.#connection = new Connection(process, tagOf(options.scope.folder), options.keepsState === true);
     this.tidy = createTidier(this.#connection.protocol);
   }
 
@@ -83,8 +97,13 @@ export class Shell {
     const shell = new Shell(options, await BashProcess.start(options));
     const connection = shell.#connection;
     const reply = await shell.#watching({ signal }, async () => {
-      const begun = await connection.begin(options.cwd);
-      if (!state || begun.type !== 'mark') return begun;
+      if (!state) return connection.begin(options.cwd);
+      // Like the first shell, it stands in a folder that is gone. In any other, `rm *` would find the wrong files.
+      const folder = state.folder ?? join(options.scope.newPath(), 'gone');
+      if (!state.folder) mkdirSync(folder, { recursive: true });
+      const begun = await connection.begin(folder);
+      if (!state.folder) rmdirSync(folder);
+      if (begun.type !== 'mark') return begun;
       shell.#sources = [...state.sources];
       connection.status = state.status;
       return connection.source(state.script);
@@ -123,7 +142,10 @@ export class Shell {
       const { stdin } = options;
       const { status } = this.#connection;
       if (stdin !== undefined) await this.#connection.source(attachStdin(this.#writeInput(stdin)));
+      const setsFlag = options.forbidsUnset && !(await this.#connection.ask('echo "$-"'))?.includes('u');
+      if (setsFlag) await this.#connection.source('\\builtin set -u\n');
       const result = await this.#runCommands(text, commands, options);
+      if (setsFlag) await this.#connection.source('\\builtin set +u\n');
       if (stdin !== undefined && result.ending.type === 'finished')
         await this.#connection.source(detachStdin());
       if (options.keepsStatus) this.#connection.status = status;
@@ -150,11 +172,18 @@ export class Shell {
     return this.#keyboard;
   }
 
+  /** Its folder, variables, functions, aliases and options. */
   async describeState(signal?: AbortSignal): Promise<ShellState> {
-    const script = await this.#watching({ signal }, () =>
-      describeState(this.#connection, Object.keys(this.#options.env)),
-    );
-    return { script, status: this.#connection.status, sources: this.#sources };
+    const code = `(${describingCode(this.#process.folder)}) || :; ${DESCRIBE_OPTIONS}`;
+    const answer = await this.#watching({ signal }, () => this.#connection.askItself(code));
+    const { printed = '', rest = '' } = lastDescription(answer) ?? {};
+    const state = this.#toState(printed);
+    return { ...state, script: state.script + rest, status: this.#connection.status };
+  }
+
+  /** With `keepsState`: the same as its last finished command left it, but for the options of `set`. */
+  lastState(): ShellState {
+    return this.#toState(this.#connection.stateLog?.latest() ?? '');
   }
 
   /** The physical path of the current folder, or nothing if it is gone. */
@@ -294,6 +323,11 @@ export class Shell {
       signal?.removeEventListener('abort', interrupt);
       for (const output of outputs) output.listener = undefined;
     }
+  }
+
+  #toState(printed: string): ShellState {
+    const description = readDescription(printed, printed ? Object.keys(this.#options.env) : []);
+    return { ...description, status: { code: 0 }, sources: this.#sources };
   }
 
   #outputsOf({ keyboard }: RunOptions): Output[] {

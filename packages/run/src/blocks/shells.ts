@@ -6,12 +6,13 @@ import { Background } from './background.js';
 import { endShell } from './foreground.js';
 import { type Guard, showDuration } from './guard.js';
 import { saveFile } from './save.js';
-import { SHELL_START_MS, startShell } from './start.js';
+import { runSetup, SHELL_START_MS, startShell } from './start.js';
 import type { Supervisor } from './supervisor.js';
 import type { Task } from './task.js';
 
 // Long enough for a job that cannot start at all to have said so.
 const SHORTEST_JOB_LIFE_MS = 250;
+const STOP_GRACE_MS = 1000;
 const MAY_SET_EXIT_TRAP = /\btrap\b.*\b(?:EXIT|0)\b|(?:^|[\s;&|])(?:source|\.)\s/is;
 
 type SessionName = string | undefined;
@@ -21,8 +22,6 @@ interface LiveShell {
   /** The block that gets whatever the shell prints as it ends. */
   lastBlock: number;
   longestTimeout: number;
-  /** It was stopped in mid-command, and takes nothing more. */
-  isStuck?: boolean;
 }
 
 /** The shells and jobs of one workspace: a page's, or a side trip's. */
@@ -30,16 +29,20 @@ export class Shells {
   readonly workspace: Workspace;
   readonly #project: Project;
   readonly #supervisor: Supervisor;
-  readonly #inherited: Map<SessionName, ShellState>;
+  readonly #inherited: Map<SessionName, ShellState> | undefined;
   readonly #shells = new Map<SessionName, LiveShell>();
   readonly #backgrounds = new Map<number, Background>();
+  /** Also those that have ended, in the order of their last use. */
+  readonly #latest = new Map<SessionName, Shell>();
   #lastJobStart = 0;
+  #hasLostMain = false;
 
+  /** @param inherited Where the page's shells were, if these are a side trip's. */
   constructor(
     workspace: Workspace,
     project: Project,
     supervisor: Supervisor,
-    inherited = new Map<SessionName, ShellState>(),
+    inherited?: Map<SessionName, ShellState>,
   ) {
     this.workspace = workspace;
     this.#project = project;
@@ -47,38 +50,24 @@ export class Shells {
     this.#inherited = inherited;
   }
 
-  /** The page's own shell, if it still takes commands. */
+  /** The page's own shell, ended or not. If every block named a `session`, the one that was used last. */
   get mainShell(): Shell | undefined {
-    const live = this.#shells.get(undefined);
-    return live?.isStuck ? undefined : live?.shell;
+    return this.#latest.get(undefined) ?? [...this.#latest.values()].at(-1);
   }
 
-  /** Send the shell nothing more. It ends with the scope. */
-  abandon(shell: Shell | undefined): void {
-    for (const [session, live] of this.#shells) if (live.shell === shell) this.#shells.delete(session);
+  /** Whether the page has gone on in a new shell, without the variables of the one before. */
+  get hasLostState(): boolean {
+    return this.#hasLostMain;
   }
 
   async run(task: Task): Promise<BlockRun> {
-    const { plan, block, index, signal } = task;
-    const { session, timeout } = block.settings;
-    let setupFaults: Fault[] = [];
-    if (!this.#shells.has(session)) {
-      const state = this.#inherited.get(session);
-      this.#inherited.delete(session);
-      // Starting a shell and running `setup` are not the block's doing, so they have times of their own.
-      const starting = { ...block, settings: { ...block.settings, timeout: SHELL_START_MS } };
-      const runsSetup = !state && plan.settings.setup.length > 0;
-      if (runsSetup) this.#supervisor.announce('setup', index, block);
-      const started = await this.#supervisor.guard('setup', { index, block: starting, signal }, (guard) =>
-        startShell(plan.settings, this.workspace, guard, state),
-      );
-      if (!('shell' in started)) return started;
-      this.#shells.set(session, { shell: started.shell, lastBlock: index, longestTimeout: 0 });
-      setupFaults = started.faults;
-      if (runsSetup) this.#supervisor.announce('block', index, block);
-    }
+    const { session, timeout } = task.block.settings;
+    const setupFaults = this.#shells.has(session) ? [] : await this.#start(task);
+    if (!Array.isArray(setupFaults)) return setupFaults;
     const live = this.#shells.get(session) as LiveShell;
     live.longestTimeout = Math.max(live.longestTimeout, timeout);
+    this.#latest.delete(session);
+    this.#latest.set(session, live.shell);
     const run = await this.#supervisor.guard('block', task, (guard) => this.#runIn(live, task, guard));
     return setupFaults.length > 0 ? { ...run, setupFaults } : run;
   }
@@ -106,13 +95,16 @@ export class Shells {
     }
   }
 
-  /** Let the EXIT trap of a shell that was stopped in mid-command finish. Gives a hint for each that did not. */
+  /** Stop the shells that were left in mid-command. Gives a hint for each EXIT trap that had no time to finish. */
   async stopStuck(signal: AbortSignal | undefined): Promise<string[]> {
     const hints: string[] = [];
-    for (const { shell, isStuck, longestTimeout } of this.#shells.values()) {
-      if (!isStuck || signal?.aborted || !shell.hasSeen(MAY_SET_EXIT_TRAP)) continue;
-      const limit = AbortSignal.any([AbortSignal.timeout(longestTimeout), ...(signal ? [signal] : [])]);
-      if (await shell.stop(limit)) continue;
+    for (const { shell, longestTimeout } of this.#shells.values()) {
+      if (shell.isReady) continue;
+      const awaitsTrap = longestTimeout > 0 && !signal?.aborted && shell.hasSeen(MAY_SET_EXIT_TRAP);
+      const limit = awaitsTrap
+        ? AbortSignal.any([AbortSignal.timeout(longestTimeout), ...(signal ? [signal] : [])])
+        : AbortSignal.timeout(STOP_GRACE_MS);
+      if ((await shell.stop(limit)) || !awaitsTrap) continue;
       hints.push(
         `The shell's EXIT trap was cut off after ${showDuration(longestTimeout)}, so its clean-up may be unfinished. Make it quicker, or raise \`timeout\`.`,
       );
@@ -122,9 +114,9 @@ export class Shells {
 
   /** End the shells, and add what their EXIT traps do to `runs`. */
   async endShells({ blocks }: Plan, runs: BlockRun[], signal: AbortSignal | undefined): Promise<void> {
-    for (const { shell, lastBlock, isStuck } of this.#shells.values()) {
+    for (const { shell, lastBlock } of this.#shells.values()) {
       const last = runs[lastBlock];
-      if (!last || isStuck) continue;
+      if (!last || !shell.isReady) continue;
       const place = { index: lastBlock, block: blocks[lastBlock] as Block, signal };
       runs[lastBlock] = await this.#supervisor.guard('exit', place, (guard) =>
         endShell(shell, last, this.workspace, guard),
@@ -133,18 +125,38 @@ export class Shells {
     this.#shells.clear();
   }
 
+  /** Start the block's shell, and run `setup` in it unless it goes on from another. */
+  #start({ plan: { settings }, block, index, signal }: Task): Promise<Fault[] | BlockRun> {
+    const { session } = block.settings;
+    const { workspace } = this;
+    const state = this.#inherited?.get(session);
+    this.#inherited?.delete(session);
+    const keepsState = !this.#inherited && settings.teardown.length > 0;
+    // Starting a shell and running `setup` are not the block's doing, so they have times of their own.
+    const starting = { ...block, settings: { ...block.settings, timeout: SHELL_START_MS } };
+    return this.#supervisor.guard('setup', { index, block: starting, signal }, async (guard) => {
+      const shell = await startShell(settings, workspace, guard, { state, keepsState });
+      this.#shells.set(session, { shell, lastBlock: index, longestTimeout: 0 });
+      // Until it has got through `setup`, the shell before it knows more of the page.
+      if (this.#latest.has(session)) this.#hasLostMain ||= this.#latest.get(session) === this.mainShell;
+      else this.#latest.set(session, shell);
+      if (state || settings.setup.length === 0) return [];
+      this.#supervisor.announce('setup', index, block);
+      const result = await runSetup(settings, shell, workspace, guard);
+      if (Array.isArray(result)) this.#supervisor.announce('block', index, block);
+      return result;
+    });
+  }
+
   async #runIn(live: LiveShell, { plan, block, index, drive }: Task, guard: Guard): Promise<BlockRun> {
     const { session, save, background } = block.settings;
     const { workspace } = this;
-    live.isStuck = true;
     if (save !== undefined) {
       const folder = await live.shell.currentFolder(guard.signal);
-      live.isStuck = guard.stop !== undefined;
       saveFile(save, block.script, { project: this.#project, workspace, pageName: plan.name, folder });
       return { commands: [], exitCode: null };
     }
     if (background) {
-      live.isStuck = false;
       const started = await Background.start(block, live.shell, workspace, guard);
       if (started.background) this.#backgrounds.set(index, started.background);
       this.#lastJobStart = performance.now();
@@ -152,7 +164,6 @@ export class Shells {
     }
     const run = await drive(block, live.shell, workspace, guard);
     live.lastBlock = index;
-    live.isStuck = !live.shell.isReady;
     if (run.shellExited) this.#shells.delete(session);
     if (this.#backgrounds.size > 0 && live.shell.hasSeen(/BACKGROUND_PID/)) {
       await settle(workspace.scope);

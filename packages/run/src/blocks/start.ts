@@ -1,6 +1,5 @@
 import { mkdirSync } from 'node:fs';
-import type { PageSettings } from '#page';
-import { type BlockRun, outputOf, stoppedRun } from '#page';
+import { type BlockRun, outputOf, type PageSettings, stoppedRun } from '#page';
 import { type Fault, Shell, type ShellState } from '#shell';
 import type { Workspace } from '../world/workspace.js';
 import { runSource } from './foreground.js';
@@ -8,24 +7,28 @@ import type { Guard } from './guard.js';
 
 export const SHELL_START_MS = 10_000;
 
-/** The shell, or the failed run to report in place of its first block's. */
-type Started = { shell: Shell; faults: Fault[] } | BlockRun;
+export function startShell(
+  { tty, columns }: PageSettings,
+  { scope, bash, home, start: cwd, env }: Workspace,
+  guard: Guard,
+  { state, keepsState }: { state: ShellState | undefined; keepsState: boolean },
+): Promise<Shell> {
+  // An earlier shell of the page may have removed it.
+  mkdirSync(home, { recursive: true });
+  const terminalColumns = tty ? columns : undefined;
+  return Shell.start({ scope, bash, cwd, env, terminalColumns, keepsState }, guard.signal, state);
+}
 
-/** Start a shell, and run `setup` in it unless it goes on from `state`. */
-export async function startShell(
-  settings: PageSettings,
+/** Gives its hidden failures, or the failed run to report in place of the first block's. */
+export async function runSetup(
+  { setup, timeout }: PageSettings,
+  shell: Shell,
   workspace: Workspace,
   guard: Guard,
-  state?: ShellState,
-): Promise<Started> {
-  const { scope, bash, start: cwd, env } = workspace;
-  // An earlier shell of the page may have removed it.
-  mkdirSync(workspace.home, { recursive: true });
-  const terminalColumns = settings.tty ? settings.columns : undefined;
-  const shell = await Shell.start({ scope, bash, cwd, env, terminalColumns }, guard.signal, state);
-  guard.restart(settings.timeout);
+): Promise<Fault[] | BlockRun> {
+  guard.restart(timeout);
   const faults: Fault[] = [];
-  for (const source of state ? [] : settings.setup) {
+  for (const source of setup) {
     const run = await runSource(source, shell, workspace, guard);
     if (run.stop || run.shellExited || run.exitCode !== 0) {
       const cause =
@@ -35,5 +38,5 @@ export async function startShell(
     }
     faults.push(...(run.faults ?? []));
   }
-  return { shell, faults };
+  return faults;
 }

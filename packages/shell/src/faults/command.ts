@@ -1,6 +1,7 @@
 import type { Connection } from '../protocol/connection.js';
 import type { Reply } from '../protocol/process.js';
 import type { Status } from '../protocol/protocol.js';
+import { listLaterParts } from '../state/state-log.js';
 import { type Command, countLines } from '../syntax/split.js';
 import { listSteps, readsStatus, type Step } from './steps.js';
 
@@ -90,13 +91,20 @@ function isFromBody({ code, pipeline = [] }: Status, before: Status[]): boolean 
 }
 
 function addProbes(connection: Connection, source: string, command: Command, steps: Step[]): string {
-  const insertions = steps.flatMap(({ next, pipelineLengths }, id) => {
-    if (!next) return [];
-    const [open, close] = connection.protocol.probe(id, Math.max(0, ...pipelineLengths), next.background);
+  const { protocol, stateLog } = connection;
+  const probes = steps.flatMap(({ next, pipelineLengths }, id) =>
+    next ? { ...next, around: protocol.probe(id, Math.max(0, ...pipelineLengths), next.background) } : [],
+  );
+  const checkpoints = (stateLog ? listLaterParts(command.statements, source) : []).map(({ pos, end }) => ({
+    start: pos,
+    end,
+    around: protocol.checkpoint(),
+  }));
+  const insertions = [...probes, ...checkpoints].flatMap(({ start, end, around: [open, close] }) => {
     // Where two parts start or end together, the braces of the inner one go inside.
     return [
-      { at: next.start, rank: source.length - next.end, text: open },
-      { at: next.end, rank: -next.start - 1, text: close },
+      { at: start, rank: source.length - end, text: open },
+      { at: end, rank: -start - 1, text: close },
     ];
   });
   let text = '';

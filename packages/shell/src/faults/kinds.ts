@@ -1,4 +1,5 @@
 import type { Command, Statement, SyntaxNode } from 'unbash';
+import { bodiesOf } from '../syntax/nodes.js';
 
 const TESTS = /^(?:\[|test|let|read|type|hash|which|pgrep|getopts)$/;
 // These fail only by a mistake that shows by itself, and watching one would slow a tight loop many times over.
@@ -11,24 +12,6 @@ const ASKS_QUIETLY: [name: RegExp, flag: RegExp][] = [
   [/^kill$/, /^-0$/],
   [/^nc$/, /^-\w*z/],
 ];
-
-/** The lists of statements that a compound command runs for their effect, as opposed to its conditions. */
-export function bodiesOf(node: SyntaxNode): (readonly Statement[])[] {
-  if (node.type === 'Redirected') return bodiesOf(node.command);
-  if (node.type === 'Case') return node.items.map(({ body }) => body.commands);
-  if (node.type === 'If')
-    return [node.then, ...node.elif.map(({ then }) => then), node.else].flatMap((list) =>
-      list ? [list.commands] : [],
-    );
-  const isBlock = node.type === 'Subshell' || node.type === 'BraceGroup' || node.type === 'Select';
-  return isBlock || isLoop(node) ? [node.body.commands] : [];
-}
-
-export function isLoop(
-  node: SyntaxNode,
-): node is Extract<SyntaxNode, { type: 'For' | 'ArithmeticFor' | 'While' }> {
-  return node.type === 'For' || node.type === 'ArithmeticFor' || node.type === 'While';
-}
 
 export function isNegated(node: SyntaxNode): boolean {
   return node.type === 'Pipeline' && node.prefixes.some((prefix) => prefix.type === 'Negation');

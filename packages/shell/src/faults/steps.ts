@@ -1,9 +1,7 @@
 import { forEachChild, type Statement, type SyntaxNode } from 'unbash';
+import { bodiesOf, canWrap, isLoop } from '../syntax/nodes.js';
 import { splitCommands } from '../syntax/split.js';
-import { bodiesOf, canFail, isLoop, isNegated, mayAnswerNo, unhandledParts } from './kinds.js';
-
-// After a redirection, a keyword on the same line would be read as a plain word.
-const KEYWORD_FOLLOWS = /[ \t]*[}a-z]/y;
+import { canFail, isNegated, mayAnswerNo, unhandledParts } from './kinds.js';
 
 interface Span {
   start: number;
@@ -37,10 +35,6 @@ export function listSteps(statements: Statement[], source: string, entersSubshel
       end: node.end,
       background: node.type === 'Statement' && node.background === true,
     };
-  const canWrap = (node: SyntaxNode | undefined): node is SyntaxNode => {
-    KEYWORD_FOLLOWS.lastIndex = node?.end ?? 0;
-    return node !== undefined && !spanOf(node)?.background && !KEYWORD_FOLLOWS.test(source);
-  };
   const stepOf = (node: SyntaxNode, next: SyntaxNode | undefined): Step => ({
     start: node.pos,
     end: node.end,
@@ -55,13 +49,13 @@ export function listSteps(statements: Statement[], source: string, entersSubshel
     if (node.type === 'Redirected') return inside(node.command);
     if (node.type === 'Subshell' && !entersSubshells) return [];
     const head =
-      isLoop(node) && canWrap(node)
+      isLoop(node) && canWrap(node, source)
         ? (node.type === 'While' ? node.clause : node.body).commands[0]
         : undefined;
     return bodiesOf(node).flatMap((body) =>
       body.flatMap((statement, index) => {
         const next = body[index + 1] ?? head;
-        if (!canWrap(next) || !canFail(statement)) return inside(statement);
+        if (!next || !canWrap(next, source) || !canFail(statement)) return inside(statement);
         const step = { ...stepOf(statement, next), nested: true, answersNo: mayAnswerNo(statement) };
         if (body[index + 1]) return [...inside(statement), step];
         const entry = { ...step, next: spanOf(node), isWitness: true };

@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Output } from '../io/output.js';
 import type { Connection } from '../protocol/connection.js';
-import { JOB_FD, onOneLine } from '../protocol/protocol.js';
+import { JOB_FD } from '../protocol/protocol.js';
 import type { Scope } from '../scope.js';
-import { quote } from '../syntax/quote.js';
+import { onOneLine, quote } from '../syntax/quote.js';
 import { signalAll } from '../terminate/family.js';
 
 const TERMINATED = 143;

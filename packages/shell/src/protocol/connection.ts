@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { StateLog } from '../state/state-log.js';
 import { quote } from '../syntax/quote.js';
 import { countLines } from '../syntax/split.js';
 import type { BashProcess, Reply } from './process.js';
@@ -11,15 +12,18 @@ const ENABLES_HISTORY = /\s-\w*o\s+history\b/;
 /** Takes turns with bash, and keeps `$?`, PIPESTATUS and LINENO as the page's last command left them. */
 export class Connection {
   readonly protocol: Protocol;
+  /** Nothing unless the shell keeps its state. */
+  readonly stateLog: StateLog | undefined;
   readonly #process: BashProcess;
   /** What the page's next command finds in `$?` and PIPESTATUS. */
   status: Status = { code: 0 };
   #linesRead = 0;
   #hidesFromHistory = false;
 
-  constructor(process: BashProcess, tag: string) {
+  constructor(process: BashProcess, tag: string, keepsState: boolean) {
     this.#process = process;
-    this.protocol = new Protocol(process.folder, tag);
+    this.stateLog = keepsState ? new StateLog(process.folder) : undefined;
+    this.protocol = new Protocol(process.folder, tag, this.stateLog?.word);
   }
 
   begin(cwd: string): Promise<Reply> {
@@ -38,6 +42,7 @@ export class Connection {
     const sent = terminal === undefined ? text : protocol.onTerminal(text, terminal);
     const reply = await this.#process.send(protocol.restore(this.status) + sent + mark);
     if (reply.type !== 'mark') return reply;
+    this.stateLog?.collect();
     this.status = reply.status;
     // Restoring a code above 1 takes a subshell, which overwrites PIPESTATUS and is traced.
     const detailed = reply.status.code > 1 ? await this.#learnDetails() : reply;
@@ -45,17 +50,17 @@ export class Connection {
   }
 
   /** Run code of ours between the page's commands. */
-  async aside(code: string): Promise<Reply> {
+  async aside(code: string, changesShell = false): Promise<Reply> {
     const reply = await this.#learnDetails();
     if (reply.type !== 'mark') return reply;
-    return this.#process.send(this.protocol.aside(code, this.status) + this.#idleMark(false));
+    return this.#process.send(this.protocol.aside(code, this.status) + this.#idleMark(false, changesShell));
   }
 
   /** The same, for code that has to change the shell itself. */
   source(code: string): Promise<Reply> {
     const path = join(this.#process.folder, 'aside');
     writeFileSync(path, code);
-    return this.aside(sourceFile(path));
+    return this.aside(sourceFile(path), true);
   }
 
   /** What a builtin prints, or nothing if the shell did not answer. */
@@ -93,12 +98,12 @@ export class Connection {
 
   async #learnDetails(): Promise<Reply> {
     if (this.status.pipeline) return { type: 'mark', status: this.status };
-    const reply = await this.#process.send(this.#idleMark(true));
+    const reply = await this.#process.send(this.#idleMark(true, false));
     if (reply.type === 'mark') this.status = { ...reply.status, code: this.status.code };
     return reply;
   }
 
-  #idleMark(detailed: boolean): string {
-    return this.protocol.mark(this.#linesRead, detailed, this.status.code !== 0);
+  #idleMark(detailed: boolean, hasChanged: boolean): string {
+    return this.protocol.mark(this.#linesRead, detailed, this.status.code !== 0, hasChanged);
   }
 }

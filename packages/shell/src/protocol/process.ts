@@ -17,6 +17,8 @@ export interface ShellOptions {
   env: Record<string, string>;
   /** Send output to a pseudo-terminal of this width instead of a pipe. */
   terminalColumns?: number;
+  /** Let `lastState` answer however the shell ends. It costs a subshell for each command. */
+  keepsState?: boolean;
 }
 
 export type Reply =

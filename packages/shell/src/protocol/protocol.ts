@@ -6,7 +6,7 @@
  * runs no command. So it is not traced, fires no trap, calls no function, and leaves `$_` and PIPESTATUS alone.
  */
 
-import { quote } from '../syntax/quote.js';
+import { onOneLine, quote } from '../syntax/quote.js';
 
 /** The script's name. Bash starts its messages with it, and a child bash never does. */
 export const SCRIPT_NAME = './bash';
@@ -29,18 +29,19 @@ export interface Status {
   traceFd?: number;
 }
 
-/** The runner's code has to be one line, or `set -v` would echo parts that cannot be told from the page's. */
-export function onOneLine(quoted: string): string {
-  return quoted.replaceAll('\n', () => String.raw`'$'\n''`);
-}
-
 export class Protocol {
   /** Quoted for bash. */
   readonly folder: string;
   readonly tag: string;
 
-  /** @param folder Holds the pipe for marks, `m`, and the files that probes create. */
-  constructor(folder: string, tag: string) {
+  readonly #onFinish: string;
+
+  /**
+   * @param folder Holds the pipe for marks, `m`, and the files that probes create.
+   * @param onFinish A word to expand when a command has finished. It must give nothing.
+   */
+  constructor(folder: string, tag: string, onFinish = '') {
+    this.#onFinish = onFinish;
     this.tag = tag;
     this.folder = onOneLine(quote(folder));
   }
@@ -57,12 +58,13 @@ export class Protocol {
    *
    * @param linesRead How many of the page's lines came before.
    * @param restores Whether a `restore` line follows. By default, when `$?` is not 0.
+   * @param hasChanged Whether anything has run that could change the shell.
    */
-  mark(linesRead: number, detailed: boolean, restores?: boolean): string {
+  mark(linesRead: number, detailed: boolean, restores?: boolean, hasChanged = true): string {
     // Not the shorter `!!$?`, which `set -H` would expand.
     const line = restores === undefined ? `${linesRead}-($?!=0)` : linesRead - Number(restores);
     const details = detailed ? '@${BASH_XTRACEFD-}@${PIPESTATUS[*]+${PIPESTATUS[*]/#/_}}' : '';
-    return `while { :;} 2>>${this.folder}/m <"/=$?${details}=$((LINENO=${line}))";do :;done\n`;
+    return `while { :;} 2>>${this.folder}/m${hasChanged ? this.#onFinish : ''} <"/=$?${details}=$((LINENO=${line}))";do :;done\n`;
   }
 
   /** Make `$?` what it was before the marks, without setting off `set -e` or an ERR trap. */
@@ -91,6 +93,11 @@ export class Protocol {
     const redirections = `${PROBE_FD}>>${file} ${PROBE_FD}>&-`;
     // A statement's `&` is also what parts it from the next, and that is now inside the braces.
     return [PROBE_OPENER, background ? `\t} ${redirections};` : `;} ${redirections}`];
+  }
+
+  /** Text to put around a part of a line, so that `onFinish` is expanded for the part before it. */
+  checkpoint(): [open: string, close: string] {
+    return [PROBE_OPENER, `;} ${PROBE_FD}>>${this.folder}/m${this.#onFinish} ${PROBE_FD}>&-`];
   }
 
   /** A whole command, with a terminal for its input and output. By opening it, bash also gets it as /dev/tty. */

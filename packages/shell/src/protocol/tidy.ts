@@ -8,11 +8,13 @@ export function createTidier({ folder, tag }: Protocol): (output: string) => str
   const path = folder.replace(/[^\w/-]/g, '\\$&');
   // What `set -v` repeats.
   const echoes = [
-    String.raw`while \{ :;\} 2>>${path}/m .*?;do :;done\r?\n`,
+    String.raw`while \{ :;\} 2>>${path}/m.*?;do :;done\r?\n`,
     String.raw`(?:\{ \t\{|\} 0<>).*? #${path}\r?\n`,
     String.raw`\t?\{ \t \t`,
     String.raw`\t\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-;`,
     String.raw`;\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-`,
+    // Bash 3.2 repeats the text of `$( )` as it runs it.
+    String.raw`\{ \\command \. ${path}/describe .*\r?\n`,
   ].join('|');
   return (output) => {
     const untagged = output.replaceAll(tag, 'unlimited');

@@ -1,49 +1,59 @@
-import type { Connection } from '../protocol/connection.js';
-import type { Status } from '../protocol/protocol.js';
+import { accessSync, constants, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { quote } from '../syntax/quote.js';
 import { splitCommands } from '../syntax/split.js';
 
 // Bash keeps these itself.
 const OWN_VARIABLES =
   /^(?:_|BASH(?:OPTS|PID|_(?:ARG[CV]0?|ALIASES|CMDS|COMMAND|LINENO|MONOSECONDS|REMATCH|SOURCE|SUBSHELL|VERSINFO|XTRACEFD))|DIRSTACK|EPOCH\w+|E?UID|FUNCNAME|GROUPS|HISTCMD|LINENO|PIPESTATUS|PPID|PWD|S?RANDOM|SECONDS|SHELLOPTS)$/;
-const DIVIDER = '\0';
+const BEGIN = '\0begin\0';
+const END = '\0end\0';
+
+/** Where a shell stood, and a script that gives another its variables, functions and aliases. */
+export interface Description {
+  /** Nothing if it is gone, or not known. */
+  folder: string | undefined;
+  script: string;
+}
 
 /**
- * Before 4.0, `declare -p` needs the names. The parts are in the order in which they can be read back.
- * `shopt` comes twice: functions may need extglob, and before 5.0 `set +o posix` turns aliases off.
+ * Code for a subshell, which prints a description and ends with the `$?` that it began with.
+ *
+ * @param folder Gets a copy of the script, since bash could not read one in a package's archive.
  */
-const DESCRIBE = String.raw`(
-  \builtin printf 'builtin cd -- %q\n' "$PWD"
-  \builtin shopt -p
-  \builtin printf '\0'
-  if ((BASH_VERSINFO > 3)); then \builtin declare -p
-  else \builtin compgen -v | while IFS= \builtin read -r __name; do \builtin declare -p "$__name"; done; fi
-  \builtin printf '\0'
-  for ((__index = ${'$'}{#DIRSTACK[@]} - 1; __index > 0; __index--)); do
-    \builtin printf 'builtin pushd -n -- %q\n' "${'$'}{DIRSTACK[__index]}"
-  done
-  \builtin declare -f
-  \builtin umask -p
-) || :
-\builtin trap -p ERR
-\builtin alias -p
-\builtin set +o
-\builtin shopt -p`;
+export function describingCode(folder: string): string {
+  const path = join(folder, 'describe');
+  writeFileSync(path, readFileSync(new URL('../../assets/describe-state.bash', import.meta.url)));
+  return `\\command . ${quote(path)} "$?"`;
+}
 
-/** What a second shell needs to go on as this one would: its folder, variables, functions, aliases and options. */
-export interface ShellState {
-  script: string;
-  status: Status;
-  /** The page's text that led to it. */
-  sources: string[];
+/** The last description in `text` that was not cut short, and what follows it. */
+export function lastDescription(text: string): { printed: string; rest: string } | undefined {
+  const end = text.lastIndexOf(END);
+  if (end === -1) return undefined;
+  const printed = text.slice(text.lastIndexOf(BEGIN, end) + BEGIN.length, end);
+  return { printed, rest: text.slice(end + END.length) };
 }
 
 /** @param inherited The names in the environment that the second shell starts with. */
-export async function describeState(connection: Connection, inherited: string[]): Promise<string> {
-  const [head = '', listed = '', tail = ''] = (await connection.askItself(DESCRIBE)).split(DIVIDER);
+export function readDescription(printed: string, inherited: string[]): Description {
+  const [physical = '', logical = '', head = '', listed = '', tail = ''] = printed.split('\0');
   const variables = splitCommands(listed)
     .map(({ start, end }) => listed.slice(start, end))
     .filter((text) => !OWN_VARIABLES.test(/^declare \S+ (\w+)/.exec(text)?.[1] ?? '_'));
-  const names = inherited.filter((name) => /^\w+$/.test(name) && !OWN_VARIABLES.test(name)).map(quote);
-  return `${head}builtin unset ${names.join(' ')}\n${variables.join('')}${tail}`;
+  const names = inherited.filter((name) => /^\w+$/.test(name) && !OWN_VARIABLES.test(name));
+  return {
+    // $PWD keeps the links that led there, but a page can set it to anything.
+    folder: [logical, physical.slice(0, -1)].find((path) => leadsTo(path, physical.slice(0, -1))),
+    script: `${head}builtin unset ${names.join(' ')}\n${variables.join('')}${tail}`,
+  };
+}
+
+function leadsTo(path: string, physical: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return path.startsWith('/') && realpathSync.native(path) === realpathSync.native(physical);
+  } catch {
+    return false;
+  }
 }
