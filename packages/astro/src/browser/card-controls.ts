@@ -20,8 +20,8 @@ export class CardControls {
     'div',
     { class: 'bash-exec-controls', role: 'group', lang: 'en', 'data-pagefind-ignore': 'all' },
     this.#note,
-    this.#buttons.rerun,
-    this.#buttons.open,
+    // Any nearer to the code, a button would be styled as a theme's copy button.
+    element('div', {}, this.#buttons.rerun, this.#buttons.open),
   );
   #isActing = false;
 
@@ -43,14 +43,11 @@ export class CardControls {
     }
     this.#card.toggleAttribute('data-bash-exec-old', isOld);
     this.#card.toggleAttribute('data-bash-exec-active', isRunning);
-    setText(
-      this.#note,
-      isRunning ? 'Old result · running now' : block && page ? describe(page, block.ms) : 'Old result',
-    );
+    setText(this.#note, isRunning ? 'Running…' : block && page ? describe(page, block.ms) : 'Old result');
     // Not `disabled`, which would take the focus away.
     for (const button of [accept, rerun]) button.ariaDisabled = isOld ? 'true' : null;
     if (block) this.#row.ariaLabel = `Block at line ${block.line}`;
-    if (block?.canAccept && !accept.isConnected) this.#note.after(accept);
+    if (block?.canAccept && !accept.isConnected) rerun.before(accept);
     else if (block && !block.canAccept) accept.remove();
     return isOld;
   }
