@@ -86,7 +86,7 @@ test.each([
       for (const { url } of KINDS) {
         expect(outputsOf(site.html(url)), url).toEqual([`${word}\nenv`]);
         expect(calloutsOf(site.html(url)), url).toEqual(['exit 0']);
-        expect(site.html(url), url).toMatch(/data-language="ansi"/);
+        expect(site.html(url), url).toMatch(/data-language="plaintext"/);
         expect(site.html(url), url).toMatch(STYLED);
       }
     }
@@ -263,4 +263,6 @@ test('the tarball is clean, and holds only what runs', async () => {
   const expected =
     /^(?:package\.json|README\.md|LICENSE|packages\/(?:\w+\/dist\/.*\.(?:c?js|d\.ts)|cli\/bin\.js|\w+\/styles\.css|\w+\/assets\/.+))$/;
   expect(packed.files.map(({ path }) => path).filter((path) => !expected.test(path))).toEqual([]);
+  const assets = await run(REPOSITORY, 'git', 'ls-files', 'packages/*/assets/*');
+  expect(packed.files.map(({ path }) => path)).toEqual(expect.arrayContaining(assets.stdout.split('\n')));
 });
