@@ -6,9 +6,22 @@ import { defineConfig } from 'vitest/config';
 const { TEST_BASH, PATH } = process.env;
 
 const HOST_MATRICES = ['test/astro/**/*.test.js', 'test/full/**/*.test.js'];
+const NEED_PODMAN = ['test/container/engine/*.test.js'];
+// What a page does, as opposed to what a host does with it. These run a second time, in a container.
+const PAGE_LEVEL = [
+  'test/run/{blocks,edit,fork,retry,teardown,typing}/*.test.js',
+  'test/page/judge/*.test.js',
+  'test/core/series/*.test.js',
+  'test/mixed.test.js',
+];
+const PODMAN = {
+  BASH_EXEC_ENGINE: 'podman',
+  CONTAINERS_CONF: resolve('test/container/engine/containers.conf'),
+  CONTAINERS_REGISTRIES_CONF: resolve('test/container/engine/registries.conf'),
+};
 
 /** @param processor The one that the tests in test/e2e give Astro. */
-const project = (name, processor, files) => ({
+const project = (name, processor, files, env) => ({
   test: {
     name,
     ...files,
@@ -22,6 +35,9 @@ const project = (name, processor, files) => ({
       NODE_COMPILE_CACHE: resolve('node_modules/.cache/node'),
       PATH: TEST_BASH ? `${dirname(TEST_BASH)}:${PATH}` : PATH,
       PROCESSOR: processor,
+      // Only a test that asks for an engine may reach one.
+      BASH_EXEC_ENGINE: 'false',
+      ...env,
     },
     // The tests run the compiled packages as Node loads them.
     server: { deps: { external: [/\/packages\//] } },
@@ -33,8 +49,22 @@ export default defineConfig({
     // Many tests spend their time waiting for a shell.
     maxWorkers: availableParallelism() + 1,
     projects: [
-      project('main', 'satteri', { include: ['test/**/*.test.js'], exclude: HOST_MATRICES }),
+      project('main', 'satteri', {
+        include: ['test/**/*.test.js'],
+        exclude: [...HOST_MATRICES, ...NEED_PODMAN],
+      }),
       project('full', 'unified', { include: [...HOST_MATRICES, 'test/e2e/*.test.js'] }),
+      project('engine', 'satteri', { include: NEED_PODMAN }, PODMAN),
+      project(
+        'contained',
+        'satteri',
+        { include: PAGE_LEVEL, setupFiles: 'test/container/engine/only-outside.js' },
+        {
+          ...PODMAN,
+          BASH_EXEC_ENGINE: resolve('test/container/engine/podman-with-tmp.bash'),
+          TEST_CONTAINER: 'localhost/bash-exec-test-node',
+        },
+      ),
     ],
   },
 });

@@ -1,18 +1,17 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { execa, execaSync } from 'execa';
+import { execa } from 'execa';
 import { onTestFinished, vi } from 'vitest';
 import { temporaryFolder } from './project.js';
 
-/** Debian, from test/container/engine/make-image.bash. */
+/** Debian, from test/container/engine/make-images.bash. */
 export const IMAGE = 'localhost/bash-exec-test';
 
 export const podman = (...args) => execa('podman', args, { stdin: 'ignore' });
 
 /** An image that is `IMAGE` with these steps, or else a whole Dockerfile. It goes when the test ends. */
-export async function imageWith(steps, files = {}) {
+export async function imageWith(steps) {
   const folder = temporaryFolder();
-  for (const [name, source] of Object.entries(files)) execaSync('cp', [source, join(folder, name)]);
   writeFileSync(join(folder, 'Dockerfile'), steps.startsWith('FROM') ? steps : `FROM ${IMAGE}\n${steps}`);
   const name = `${IMAGE}-${crypto.randomUUID()}`;
   await podman('build', '--quiet', '--layers=false', '--tag', name, folder);

@@ -15,6 +15,9 @@ import { execaSync } from 'execa';
 import { expect, onTestFinished } from 'vitest';
 import { listProcesses } from '../../packages/shell/dist/terminate/processes.js';
 
+/** The options with which TEST_CONTAINER puts every page in a container of that image. */
+export const CONTAINED = process.env.TEST_CONTAINER ? { container: process.env.TEST_CONTAINER } : {};
+
 export function temporaryFolder(cleanUp = onTestFinished) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'abx-test-')));
   cleanUp(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));

@@ -5,7 +5,7 @@ import remarkParse from 'remark-parse';
 import remarkRehype from 'remark-rehype';
 import { unified } from 'unified';
 import { VFile } from 'vfile';
-import { createProject } from './project.js';
+import { CONTAINED, createProject } from './project.js';
 
 export function createProcessor(options, rehypePlugins = [], before = []) {
   return unified()
@@ -24,7 +24,8 @@ export async function render(
   { project = createProject(), path = 'page.md', processor, rehype, before, ...options } = {},
 ) {
   const file = new VFile({ path: project.path(path), value: markdown });
-  const pipeline = processor ?? createProcessor({ root: project.root, ...options }, rehype, before);
+  const pipeline =
+    processor ?? createProcessor({ root: project.root, ...CONTAINED, ...options }, rehype, before);
   const error = await pipeline.process(file).then(
     () => undefined,
     (thrown) => thrown,
@@ -37,6 +38,7 @@ export async function render(
     file,
     error,
     html: error ? undefined : String(file),
+    failures: report.blocks.flatMap((block) => block.failures),
     outputs: report.blocks.map((block) => block.output),
   };
 }
