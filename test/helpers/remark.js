@@ -38,7 +38,7 @@ export async function render(
     file,
     error,
     html: error ? undefined : String(file),
-    failures: report.blocks.flatMap((block) => block.failures),
+    failures: report.blocks.filter(({ status }) => status === 'failed'),
     outputs: report.blocks.map((block) => block.output),
   };
 }

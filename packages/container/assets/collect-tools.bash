@@ -2,7 +2,7 @@
 # libraries and their loader, so that they run in an image with another libc too.
 set -euo pipefail
 cd "$(mktemp -d)"
-home=.bash-exec
+home=var/.bash-exec
 mkdir -p $home/bin $home/lib
 # Node goes by another name, so that a page's `pkill node` does not find it.
 for tool in js:node perl:perl mkfifo:mkfifo cp:cp; do
@@ -13,7 +13,7 @@ for tool in js:node perl:perl mkfifo:mkfifo cp:cp; do
     [[ $library != */ld* ]] || loader=${library##*/}
   done
   printf '#!/bin/sh\nexec %s/%s --library-path %s %s/%s "$@"\n' \
-    /var/$home/lib "$loader" /var/$home/lib /var/$home/lib "$name" >"$home/bin/$name"
+    /$home/lib "$loader" /$home/lib /$home/lib "$name" >"$home/bin/$name"
 done
 chmod -R 755 $home
 tar -c $home

@@ -140,7 +140,8 @@ describe("Docker's own client", () => {
       'b.md': frontmatter({ container: IMAGE }) + fence('sleep 600', 'timeout=1s'),
     });
     const { stdout } = await cli(broken, ['check']);
-    expect(stdout).toContain('There is no bash');
+    // Podman's service does not pass on why it could not start.
+    expect(stdout).toMatch(/a\.md:5:1: .*can start bash in it/);
     expect(stdout).toContain('Timed out');
     expect(await engine.left()).toEqual([]);
 

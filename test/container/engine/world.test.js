@@ -123,11 +123,12 @@ test('a page that reaches into the project gets a copy, in which links are only 
   chmodSync(project.path('kit/a.txt'), 0o444);
   await listen(project.path('service.sock'));
   const page =
+    frontmatter({ path: 'bin' }) +
     fence('pwd; cat ../.env ../in "$DATA"; tool; wc -c <../large; stat -c %Y ../empty; ls ..') +
     fence('cat ../out', 'exit=1') +
     fence('echo changed >a.txt; echo changed >../in; rm -r "$PROJECT_ROOT"/*');
   const env = { DATA: project.path('kit/a.txt') };
-  const { outputs, failures } = await render(page, { project, container, cwd: 'kit', path: 'bin', env });
+  const { outputs, failures } = await render(page, { project, container, cwd: 'kit', env });
   expect(failures).toEqual([]);
   expect(outputs[0]).toBe(
     '/project/kit\nignored\nmine\nmine\ntool\n3000001\n1000000000\nbin\nempty\nin\nkit\nlarge\nout\n',

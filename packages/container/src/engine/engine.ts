@@ -12,6 +12,7 @@ export interface Image {
   id: string;
   /** Such as `linux/arm64`. */
   platform: string;
+  user: string;
   variables: Record<string, string>;
 }
 
@@ -105,7 +106,7 @@ export class Engine {
       ([, id = '', platform = '', config = '']): Image => ({
         id,
         platform,
-        variables: readVariables(config),
+        ...readConfig(config),
       }),
     );
     const isMissing = code === 'ENOENT' || /is not recognized as an internal/.test(stderr ?? '');
@@ -113,10 +114,11 @@ export class Engine {
   }
 }
 
-function readVariables(config: string): Record<string, string> {
-  const entries: string[] = JSON.parse(config)?.Env ?? [];
-  return {
+function readConfig(json: string): Pick<Image, 'user' | 'variables'> {
+  const config: { User?: string; Env?: string[] } | null = JSON.parse(json);
+  const variables = {
     PATH: '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin',
-    ...Object.fromEntries(entries.map((entry) => entry.split(/=(.*)/s, 2))),
+    ...Object.fromEntries((config?.Env ?? []).map((entry) => entry.split(/=(.*)/s, 2))),
   };
+  return { user: config?.User ?? '', variables };
 }

@@ -35,29 +35,33 @@ export async function addTools(engine: Engine, image: Image, progress: Progress)
         `\`${engine.name}\` could not copy Node from ${NODE_IMAGE}.${lastWords(String(stderr))} Check that it has disk space, or install Node 20.19 or later in the image.`,
       );
   };
+  const run = (args: string[]) =>
+    engine.start(args, { ...limits, stdin: 'ignore', buffer: { stdout: false } } as const);
+  const pipe = async (from: string[], to: string[]): Promise<void> => {
+    const source = run(from);
+    const results = await Promise.all([engine.start(to, { ...limits, input: source.stdout }), source]);
+    for (const result of results) check(result);
+  };
+  const name = nameWithTools(image);
   const target = runBash(image.id, NO_NETWORK, ['-c', 'echo; read']);
   const waiting = engine.start(target.args, limits);
   try {
     await Promise.race([once(waiting.stdout, 'data'), waiting.then(check)]);
     const source = runBash(node.id, NO_NETWORK, ['-c', readAsset('collect-tools.bash')]);
-    const collecting = engine.start(source.args, {
-      ...limits,
-      stdin: 'ignore',
-      buffer: { stdout: false },
-    } as const);
-    const copying = engine.start(['cp', '-', `${target.name}:/var`], { ...limits, input: collecting.stdout });
-    for (const result of await Promise.all([collecting, copying])) check(result);
-    check(
-      await engine.start(['commit', target.name, nameWithTools(image)], {
-        ...limits,
-        stdin: 'ignore',
-      } as const),
-    );
+    await pipe(source.args, ['cp', '-', `${target.name}:/`]);
+    // Podman 4's service refuses the commit of a recent Docker client. A whole copy takes more room, but works.
+    if ((await run(['commit', target.name, name])).failed) {
+      const kept = [`USER ${image.user || 0}`, `ENV PATH=${image.variables.PATH}`];
+      await pipe(
+        ['export', target.name],
+        ['import', ...kept.flatMap((line) => ['--change', line]), '-', name],
+      );
+    }
   } finally {
     waiting.stdin.end();
     await waiting;
   }
-  const [made] = await engine.inspect(nameWithTools(image));
+  const [made] = await engine.inspect(name);
   check({ failed: !made, stderr: '' });
   return made as Image;
 }

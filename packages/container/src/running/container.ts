@@ -133,6 +133,6 @@ export class Ended extends Error {
       `The container ended before the page did${exitCode === undefined ? '' : `, with code ${exitCode}`}.${said} Check that no block kills every process, or needs more than ${MEMORY_MB} MB of memory or ${MOST_PROCESSES} processes.`,
     );
     this.said = said;
-    this.lacksBash = /["'`]bash\\?["'`].* not found/.test(errors);
+    this.lacksBash = exitCode === 127 || /["'`]bash\\?["'`].* not found/.test(errors);
   }
 }
