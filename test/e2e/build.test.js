@@ -27,7 +27,7 @@ describe.each([process.env.PROCESSOR])('with %s', (processor) => {
       expect(html).toMatch(
         /data-status="passed" data-exit-code="3"><pre class="astro-code[^>]*data-language="bash"/,
       );
-      expect(html).toMatch(/data-language="ansi"><code>.*?<span style="color:#EA4A5A">`tick`/is);
+      expect(html).toMatch(/data-language="plaintext"><code>.*?<span style="color:#EA4A5A">`tick`/is);
       expect(html).not.toContain('\x1b');
       expect(html).toMatch(STYLED);
     }

@@ -1,20 +1,14 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { astroConfig, outputsOf } from '../helpers/astro.js';
 import { shows, useBrowser } from '../helpers/browser.js';
-import { REPOSITORY } from '../helpers/packages.js';
 import { fence, freePort } from '../helpers/project.js';
+import { recipe } from '../helpers/recipes.js';
 import { installPacked, SLOW, start, tryRun } from '../helpers/tarball.js';
 
 const open = useBrowser();
 const PAGE = fence('cat "$PROJECT_ROOT/dep.txt"');
 const REACT = { react: '19', 'react-dom': '19' };
-
-/** The set-up that the manual gives under this title. */
-function recipe(title) {
-  const manual = readFileSync(`${REPOSITORY}/site/content/docs/guides/other-hosts.mdx`, 'utf8');
-  return { [title]: manual.split(`title="${title}"\n`)[1].split('```')[0] };
-}
 
 async function followsInDev(site, ready, ...command) {
   const port = await freePort();
@@ -53,25 +47,31 @@ test(
 );
 
 test(
-  'nor with that for Next.js',
+  'nor with those for Next.js, under Turbopack and webpack',
   async () => {
     const site = await installPacked(
       {
-        ...recipe('next.config.mjs'),
+        ...recipe('next.config.js'),
         'app/page.mdx': PAGE,
         'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>;',
         'mdx-components.js': 'export const useMDXComponents = () => ({});',
       },
       { next: '16', '@next/mdx': '16', '@mdx-js/loader': '3', '@mdx-js/react': '3', ...REACT },
     );
-    for (const word of ['one', 'two']) {
-      site.write({ 'dep.txt': word });
-      const { exitCode, all } = await tryRun(site, 'next', 'build', '--webpack');
-      expect([exitCode, all]).toEqual([0, expect.not.stringContaining('keep old pages')]);
-      expect(outputsOf(site.read('.next/server/app/index.html'))).toEqual([word]);
-    }
-    rmSync(site.path('dep.txt'));
-    expect((await tryRun(site, 'next', 'build', '--webpack')).exitCode).toBe(1);
+    const buildsFresh = async (...flags) => {
+      for (const word of ['one', 'two']) {
+        site.write({ 'dep.txt': word });
+        const { exitCode, all } = await tryRun(site, 'next', 'build', ...flags);
+        expect([exitCode, all]).toEqual([0, expect.not.stringContaining('would not run its blocks')]);
+        expect(outputsOf(site.read('.next/server/app/index.html'))).toEqual([word]);
+      }
+      rmSync(site.path('dep.txt'));
+      expect((await tryRun(site, 'next', 'build', ...flags)).exitCode).toBe(1);
+    };
+    await buildsFresh();
+    rmSync(site.path('next.config.js'));
+    site.write(recipe('next.config.mjs'));
+    await buildsFresh('--webpack');
     await followsInDev(site, /Ready in/, 'next', 'dev', '--webpack', '--hostname');
   },
   SLOW,

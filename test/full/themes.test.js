@@ -64,6 +64,11 @@ test.each([
   ['dual themes and a button inside each pre', `shikiConfig: { ${DUAL} }`, INSIDE],
   ['css-variables and a button beside each pre', "shikiConfig: { theme: 'css-variables' }", BESIDE],
   ['a label outside the box', `shikiConfig: { ${DUAL}, wrap: true, transformers: [${LABEL}] }`, INSIDE],
+  [
+    'Prism, and a button that reads `textContent`',
+    "syntaxHighlight: 'prism'",
+    INSIDE.replace('innerText', 'textContent'),
+  ],
   ['no highlighter and no button', 'syntaxHighlight: false', ''],
 ])('the cards are right with %s', async (name, markdown, script) => {
   const address = await publish(createThemed(markdown, script));
@@ -72,9 +77,10 @@ test.each([
     await page.evaluate(switchMode);
     await keepShot(page, `${name} ${width} ${mode}`);
     await checkCards(page, { button: script && 'button' });
+    expect(await page.locator('.bash-exec').nth(1).locator('pre').count()).toBe(1);
     if (!name.includes('label')) continue;
     const labels = page.locator('.bash-exec .label:visible');
-    expect(await labels.count()).toBe(5);
+    expect(await labels.count()).toBe(6);
     const isWhole = (label) => {
       label.scrollIntoView({ block: 'center' });
       const { left, top } = label.getBoundingClientRect();
@@ -94,6 +100,7 @@ test('in Starlight they are too, with line numbers and wrap, in each language, a
         "import { pluginLineNumbers } from '@expressive-code/plugin-line-numbers';\nexport default { plugins: [pluginLineNumbers()], defaultProps: { showLineNumbers: false } };",
       'src/content/docs/cards.md': cardsPage(),
       'src/content/docs/wrapped.md': cardsPage('showLineNumbers wrap'),
+      'src/content/docs/yaml.md': `---\ntitle: T\n---\n\n${fence('cat <<E\na:\n    b: 1\nE', 'transcript wrap')}`,
       'src/content/docs/fr/own.md': failing,
       'src/content/docs/cn/own.mdx': failing,
     },
@@ -110,8 +117,26 @@ test('in Starlight they are too, with line numbers and wrap, in each language, a
   const page = await open(`${address}/wrapped/`, { viewport: { width: 390, height: 900 } });
   await keepShot(page, 'starlight wrapped');
   const transcript = page.locator('.bash-exec-transcript').first();
-  expect(await transcript.locator('.ln').allInnerTexts()).toEqual(['1', '2', '3', '4', '5', '6', '7']);
+  expect((await transcript.locator('.ln').allInnerTexts()).join('')).toBe('1234567');
   expect(await transcript.locator('pre:not(.wrap)').count()).toBe(0);
+
+  const yaml = await open(`${address}/yaml/`);
+  const leftEdges = await yaml.locator('.bash-exec-transcript code:visible').evaluate((code) => {
+    const walker = document.createTreeWalker(code, NodeFilter.SHOW_TEXT);
+    const edges = [];
+    for (const range = new Range(); walker.nextNode(); )
+      for (const { index } of walker.currentNode.data.matchAll(/[ab]:/g)) {
+        range.setStart(walker.currentNode, index);
+        range.setEnd(walker.currentNode, index + 1);
+        edges.push(range.getBoundingClientRect());
+      }
+    return edges.map(({ left, width }) => left / width);
+  });
+  // In the heredoc, and in its output.
+  expect([leftEdges[1] - leftEdges[0], leftEdges[3] - leftEdges[2]].map(Math.round)).toEqual([4, 4]);
+
+  await page.emulateMedia({ media: 'print' });
+  expect((await page.locator('.bash-exec-output').last().boundingBox()).height).toBeGreaterThan(1500);
 
   expect([...calloutsOf(site.html('fr/own')), ...calloutsOf(site.html('cn/own'))]).toEqual([
     'code de sortie 1 · attendu',

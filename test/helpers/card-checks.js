@@ -30,15 +30,13 @@ function findDimText(least) {
   });
 }
 
-/** Runs in the page. The buttons and badges that lie over text or over each other. */
+/** Runs in the page. The buttons that lie over text or over each other. */
 function findOverlaps() {
   const meet = (a, b) =>
     Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
   return [...document.querySelectorAll('.bash-exec')].flatMap((card) => {
-    const covers = [...card.querySelectorAll('button, .bash-exec-command-exit')].filter((element) =>
-      element.checkVisibility(),
-    );
+    const covers = [...card.querySelectorAll('button')].filter((element) => element.checkVisibility());
     const lines = [...card.querySelectorAll('pre > code, samp')].filter(
       (code) => !code.closest('.bash-exec-frame'),
     );
@@ -77,7 +75,8 @@ export const cardsPage = (meta = '') =>
   fence(COPIED[1], `transcript exit=0,1 ${meta}`) +
   fence(String.raw`printf '\e[31mred\e[0m\n\e[32mgreen\e[0m\n'`) +
   fence('$ ls nowhere', 'exit=2', 'console') +
-  fence('a: 1', 'save=a.yaml', 'yaml');
+  fence('a: 1', 'save=a.yaml', 'yaml') +
+  fence(String.raw`seq 99; printf '\e[41;97mFAIL\e[0m\n'`);
 
 /** @param button The selector of the host's copy button, if it has one. */
 export async function checkCards(page, { button, contrast = 4.5 }) {
@@ -88,6 +87,14 @@ export async function checkCards(page, { button, contrast = 4.5 }) {
     /^red\n+green\s*$/,
   );
   expect((await page.locator('body').innerText()).match(/echo three/g)).toHaveLength(1);
+  const long = page.locator('.bash-exec-output').last();
+  expect((await long.boundingBox()).height).toBeLessThan(600);
+  await long.press('End');
+  const isEndShown = (box) => {
+    const last = [...box.querySelectorAll('span')].findLast(({ textContent }) => textContent === 'FAIL');
+    return last.getBoundingClientRect().bottom <= box.getBoundingClientRect().bottom && box.scrollTop > 0;
+  };
+  await expect.poll(() => long.evaluate(isEndShown), { timeout: 20_000 }).toBe(true);
   for (const [index, copied] of button ? COPIED.entries() : []) {
     const own = page.locator('.bash-exec').nth(index).locator(`${button}:visible`);
     expect(await own.count()).toBe(1);

@@ -27,7 +27,9 @@ export function followPages(name: string, onStale: (path: string) => void): void
 export function describeStaleBundler(loaded: string[]): string | undefined {
   if (shared.isCovered || process.env.TURBOPACK) return undefined;
   return loaded.some((path) =>
-    /@(?:mdx-js[\\/]loader|docusaurus[\\/]mdx-loader|next[\\/]mdx)[\\/]/.test(path),
+    /@(?:mdx-js[\\/]loader|docusaurus[\\/]mdx-loader)[\\/]|next[\\/]dist[\\/]build[\\/]webpack-build[\\/]impl|@next[\\/]mdx[\\/]/.test(
+      path,
+    ),
   )
     ? UNCOVERED
     : undefined;

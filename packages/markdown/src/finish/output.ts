@@ -22,6 +22,7 @@ export function finishOutput(block: Node, { keepsFrame, coloured, isAnsi }: Outp
   const path = pathToCode(block);
   const code = path.at(-1);
   if (code && coloured && (!isAnsi || hasPlaceholders(code))) recolour(code, coloured);
+  else if (code && coloured) descendantsOf(code).forEach(applyBackground);
   for (const [index, node] of path.entries()) {
     const inner = path[index + 1];
     if (inner && !keepsFrame) {
@@ -39,6 +40,14 @@ export function finishOutput(block: Node, { keepsFrame, coloured, isAnsi }: Outp
 
 function hasPlaceholders(code: Node): boolean {
   return descendantsOf(code).some(({ properties }) => PLACEHOLDER.test(String(properties?.style)));
+}
+
+/** With two themes, Shiki may leave a token's background to a variable that the site applies only to the block. */
+function applyBackground({ properties = {} }: Node): void {
+  const style = String(properties.style);
+  const [variable] = /--[\w-]+-bg(?=:)/.exec(style) ?? [];
+  if (variable && !style.includes('background-color:'))
+    properties.style = `${style};background-color:var(${variable})`;
 }
 
 /** Our own colours, in the theme's lines. */
