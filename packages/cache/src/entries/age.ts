@@ -20,7 +20,7 @@ export function maxAgeOf({ settings }: Plan, words: Set<string>): number {
     Object.entries(NETWORK_SUBCOMMANDS).some(
       ([name, verbs]) => words.has(name) && verbs.some((verb) => words.has(verb)),
     );
-  return usesNetwork ? DAY_MS : Infinity;
+  return usesNetwork && settings.container?.network !== false ? DAY_MS : Infinity;
 }
 
 /** When results were last seen to come from a run is kept apart from their entry, which may be committed. */

@@ -1,6 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Plan } from '#page';
+import type { Block, Plan } from '#page';
 import {
   allPass,
   type BlockRun,
@@ -11,19 +12,33 @@ import {
   projectPath,
   stoppedRun,
 } from '#page';
-import { FileFacts } from '../fingerprint/file-facts.js';
-import { type Fingerprint, fingerprint, fingerprintInputs } from '../fingerprint/fingerprint.js';
-import { Survey } from '../fingerprint/survey.js';
+import { OutOfBounds, unlessAborted } from '../fingerprint/bounds.js';
+import { DiskView } from '../fingerprint/disk-view.js';
+import { FileFacts, notesFolderOf } from '../fingerprint/file-facts.js';
+import { type Dependencies, findDependencies } from '../fingerprint/fingerprint.js';
+import { Polling } from '../fingerprint/polling.js';
 import { ageOf, maxAgeOf, noteRun } from './age.js';
 import type { Entry } from './entry.js';
 import { cacheKey } from './key.js';
-import { Reasons } from './reasons.js';
+import { MachineNotes, valuesOf } from './machine-notes.js';
 import { Store } from './store.js';
 
 // So that a build which is killed loses little.
 const BATCH_FLUSH_MS = 10_000;
 
-export type Lookup = { before: Fingerprint } & (
+/** The state of all that a page depends on, at one moment. */
+export interface Fingerprint extends Dependencies {
+  inputs: { content: string; stamp: string; warnings: string[] };
+  image: string | undefined;
+  /** Why what it depends on could not be found, in which case `found` is empty. */
+  doubt?: string;
+  /** Changes when the page may have to run again. */
+  content: string;
+  /** Changes when any of the files is written, even back to what it was. */
+  stamp: string;
+}
+
+export type HitOrMiss = { before: Fingerprint } & (
   | { runs: BlockRun[]; reason?: undefined }
   | { reason: string }
 );
@@ -31,74 +46,80 @@ export type Lookup = { before: Fingerprint } & (
 /** The id of the image that a page runs in. Nothing for a page that runs on this machine. */
 export type ImageOf = (plan: Plan) => Promise<string | undefined>;
 
-interface Result {
-  plan: Plan;
-  runs: BlockRun[];
-  before: Fingerprint;
-}
+type Result = { plan: Plan; runs: BlockRun[]; before: Fingerprint };
 
 /** Decides whether stored results still hold, and stores new ones once it is sure what they came from. */
 export class Cache {
   readonly store: Store;
   readonly #project: Project;
   readonly #facts: FileFacts;
-  readonly #reasons: Reasons;
+  readonly #notes: MachineNotes;
+  readonly #polling = new Polling();
   readonly #isBatch: boolean;
   readonly #imageOf: ImageOf;
-  #batchSurvey: Survey | undefined;
-  #nextSurvey: Promise<Survey> | undefined;
+  readonly #views = new Map<boolean, Promise<DiskView>>();
   #waiting: Result[] = [];
   #flushTimer: NodeJS.Timeout | undefined;
   #flushing: Promise<void> = Promise.resolve();
 
   /** @param isBatch A build looks at the disk once for all its pages, and once more in `flush`. */
-  constructor(
-    project: Project,
-    isBatch: boolean,
-    onTrouble: (message: string) => void,
-    imageOf: ImageOf = async () => undefined,
-  ) {
-    this.#imageOf = imageOf;
+  constructor(project: Project, isBatch: boolean, onTrouble: (message: string) => void, imageOf: ImageOf) {
     this.#project = project;
-    this.#facts = new FileFacts(project);
-    this.#reasons = new Reasons(project);
+    this.#facts = new FileFacts(notesFolderOf(project));
+    this.#notes = new MachineNotes(notesFolderOf(project), project.root);
     this.#isBatch = isBatch;
-    this.store = new Store(project, onTrouble);
+    this.#imageOf = imageOf;
+    this.store = new Store(project, this.#notes, onTrouble);
   }
 
-  async fingerprint(plan: Plan): Promise<Fingerprint> {
+  /** @param isPoll It is asked again and again, so large installed folders may be a few seconds behind. */
+  async fingerprint(plan: Plan, isPoll = false): Promise<Fingerprint> {
     const image = await this.#imageOf(plan);
-    return fingerprint(plan, await this.#survey(), image);
+    return this.#fingerprint(plan, await this.#view(isPoll && !this.#isBatch), image);
   }
 
-  async lookUp(plan: Plan): Promise<Lookup> {
-    const before = await this.fingerprint(plan);
-    const mode = this.#project.cache;
-    if (mode === 'refresh') return { before, reason: 'the cache is being refreshed' };
-    if (!this.isCacheable(plan)) return { before, reason: 'the cache is off' };
+  async lookUp(plan: Plan, signal?: AbortSignal): Promise<HitOrMiss> {
+    const before = await unlessAborted(this.fingerprint(plan), signal);
+    const miss = (reason: string): HitOrMiss => ({ before, reason });
+    if (this.#project.cache === 'refresh') return miss('the cache is being refreshed');
     const key = cacheKey(plan, this.#project);
     const entry = this.store.read(key);
-    if (!entry?.dependencies) return { before, reason: 'it is new, was edited or failed last time' };
-    const reason = this.#reasons.explain(entry.dependencies, before);
-    if (reason) return { before, reason };
+    const refusal = this.#refuse(plan, before, entry);
+    if (refusal || !entry?.dependencies) return miss(refusal ?? 'it is new, was edited or failed last time');
+    const change = this.#notes.findChange(key, entry.dependencies, before);
+    if (change) return miss(change);
     const maxAge = maxAgeOf(plan, before.words);
     if (maxAge < Infinity && !(ageOf(key, entry.blocks, this.#project) <= maxAge))
-      return { before, reason: 'its results may be older than `maxAge`' };
+      return miss('its results may be older than `maxAge`');
     // A failure may be a fluke, so it gets another run unless the author has answered it.
-    if (entry.mismatched && entry.mismatched === digestMismatches(plan, entry.blocks))
-      return { before, reason: 'its written output differed last time' };
+    const mismatched = digestMismatches(plan, entry.blocks);
+    if (mismatched && mismatched === entry.mismatched) return miss('its written output differed last time');
+    if (digestMismatches(plan, entry.blocks, ({ settings }) => Boolean(settings.retry)))
+      return miss('a `retry` block now waits for other output');
     return allPass(plan, entry.blocks)
       ? { before, runs: entry.blocks }
-      : { before, reason: 'its stored results do not pass' };
+      : miss('its stored results do not pass');
+  }
+
+  /** One line for a person: what the page depends on, or why it is never reused. */
+  async describe(plan: Plan): Promise<string> {
+    if (this.#project.cache === 'frozen')
+      return 'depends only on its blocks, options and `inputs`: the cache is frozen';
+    const now = await this.fingerprint(plan);
+    const refusal = this.#refuse(plan, now, this.store.read(cacheKey(plan, this.#project)));
+    if (refusal) return `is never reused, because ${refusal}`;
+    const names = [...now.found].flatMap(([name, { hash, local }]) => (hash || local ? name : []));
+    const hours = maxAgeOf(plan, now.words) / 3_600_000;
+    return `depends on: ${names.join(', ')}${hours < Infinity ? `; and is reused for ${+hours.toFixed(2)} h` : ''}`;
   }
 
   /** The only source of results when nothing may run. */
   async serveFrozen(plan: Plan): Promise<Execution> {
-    const survey = await this.#survey();
-    const { content, warnings } = await fingerprintInputs(plan, survey);
+    const view = await this.#view(false);
+    const { content, warnings } = await describeInputs(plan, view);
     // Earlier releases counted files such as .DS_Store among the inputs.
     const withLitter = async (): Promise<string> =>
-      (await survey.glob(plan.settings.inputs, { keepsLitter: true })).content;
+      (await view.glob(plan.settings.inputs, { keepsLitter: true })).content;
     const entry = this.store.read(cacheKey(plan, this.#project));
     const fits = entry?.blocks.length === plan.blocks.length;
     if (fits && (entry.inputs === content || entry.inputs === (await withLitter())))
@@ -123,13 +144,9 @@ export class Cache {
     return cache === 'refresh' || (cache !== 'frozen' && !existsSync(cacheFolder));
   }
 
-  isCacheable({ alwaysRuns, settings }: Plan): boolean {
-    return !alwaysRuns && (settings.cache ?? this.#project.cache !== false);
-  }
-
   async record(result: Result): Promise<void> {
     if (!allPass(result.plan, result.runs)) return this.store.remove(cacheKey(result.plan, this.#project));
-    if (!this.#isBatch) return this.#commit(result, await this.#survey());
+    if (!this.#isBatch) return this.#commit(result, await this.#view(false));
     this.#waiting.push(result);
     this.#flushTimer ??= setTimeout(() => this.flush(), BATCH_FLUSH_MS).unref();
   }
@@ -139,51 +156,99 @@ export class Cache {
     clearTimeout(this.#flushTimer);
     this.#flushTimer = undefined;
     this.#flushing = this.#flushing.then(async () => {
-      const results = this.#waiting.splice(0);
-      if (results.length > 0) {
-        const survey = new Survey(this.#project, this.#facts);
-        for (const result of results) await this.#commit(result, survey);
-      }
+      const view = new DiskView(this.#project, this.#facts);
+      for (const result of this.#waiting.splice(0)) await this.#commit(result, view);
       this.#facts.save();
     });
     return this.#flushing;
   }
 
-  /** A file that was written since `before` may have been read in either state, so no hash describes the run. */
-  async #commit({ plan, runs, before }: Result, survey: Survey): Promise<void> {
-    const key = cacheKey(plan, this.#project);
-    const after = await fingerprint(plan, survey, before.image).catch(() => undefined);
-    if (after?.inputs.stamp !== before.inputs.stamp) return this.store.remove(key);
-    const isReusable = after.stamp === before.stamp && this.isCacheable(plan);
-    const entry: Entry = {
-      inputs: before.inputs.content,
-      dependencies: isReusable ? after.dependencies : null,
-      mismatched: digestMismatches(plan, runs),
-      blocks: runs,
-    };
-    this.store.write(key, entry, plan.name);
-    if (!isReusable) return;
-    this.#reasons.remember(after);
-    if (maxAgeOf(plan, after.words) < Infinity) noteRun(key, runs, this.#project);
+  /** Why no results of this page can be reused, however little changes. */
+  #refuse(plan: Plan, { doubt }: Fingerprint, entry: Entry | undefined): string | undefined {
+    if (!this.isCacheable(plan)) return 'the cache is off';
+    return (
+      doubt ??
+      (entry?.dependencies === null ? this.#notes.read(cacheKey(plan, this.#project))?.trouble : undefined)
+    );
   }
 
-  #survey(): Survey | Promise<Survey> {
-    if (this.#isBatch) {
-      this.#batchSurvey ??= new Survey(this.#project, this.#facts);
-      return this.#batchSurvey;
+  isCacheable({ alwaysRuns, settings }: Plan): boolean {
+    return !alwaysRuns && (settings.cache ?? this.#project.cache !== false);
+  }
+
+  /** A file that was written since `before` may have been read in either state, so no hash describes the run. */
+  async #commit({ plan, runs, before }: Result, view: DiskView): Promise<void> {
+    const key = cacheKey(plan, this.#project);
+    const after = before.doubt
+      ? before
+      : await this.#fingerprint(plan, view, before.image).catch(() => undefined);
+    if (after?.inputs.stamp !== before.inputs.stamp) return this.store.remove(key);
+    const isReusable = !after.doubt && after.stamp === before.stamp && this.isCacheable(plan);
+    const dependencies = isReusable ? valuesOf(after, 'hash') : null;
+    const mismatched = digestMismatches(plan, runs);
+    this.store.write(
+      key,
+      { inputs: before.inputs.content, dependencies, mismatched, blocks: runs },
+      plan.name,
+    );
+    if (this.isCacheable(plan)) this.#notes.write(key, after, isReusable ? undefined : before);
+    if (isReusable && maxAgeOf(plan, after.words) < Infinity) noteRun(key, runs, this.#project);
+  }
+
+  async #fingerprint(plan: Plan, view: DiskView, image: string | undefined): Promise<Fingerprint> {
+    const known = { inputs: await describeInputs(plan, view), image };
+    try {
+      const now = await findDependencies(plan, view, image);
+      const firm = [...now.found].filter(([, { mayBeWritten }]) => !mayBeWritten);
+      const stamp = digest(firm.map(([name, state]) => [name, state.hash, state.local, state.stamp]));
+      return { ...known, ...now, stamp, content: this.#polling.digest(now.found) };
+    } catch (error) {
+      if (!(error instanceof OutOfBounds)) throw error;
+      const nothing = { found: new Map(), words: new Set<string>(), reachesProject: true };
+      return {
+        ...known,
+        ...nothing,
+        doubt: error.message,
+        content: known.inputs.content,
+        stamp: randomUUID(),
+      };
     }
-    // Never older than the question, but shared by all who ask in the same turn.
-    this.#nextSurvey ??= nextTurn().then(() => {
-      this.#nextSurvey = undefined;
-      return new Survey(this.#project, this.#facts);
-    });
-    return this.#nextSurvey;
+  }
+
+  /** Never older than the question, but shared by all who ask in the same turn, or in the same build. */
+  #view(isPoll: boolean): Promise<DiskView> {
+    const view =
+      this.#views.get(isPoll) ??
+      nextTurn().then(() => {
+        if (!this.#isBatch) this.#views.delete(isPoll);
+        return new DiskView(this.#project, this.#facts, (key, look) =>
+          this.#polling.defer(key, look, isPoll),
+        );
+      });
+    this.#views.set(isPoll, view);
+    return view;
   }
 }
 
-function digestMismatches({ blocks }: Plan, runs: BlockRun[]): string | undefined {
+async function describeInputs({ settings }: Plan, view: DiskView): Promise<Fingerprint['inputs']> {
+  const { content, stamp } = await view.glob(settings.inputs);
+  const warnings: string[] = [];
+  for (const pattern of new Set(settings.inputs)) {
+    if (pattern.startsWith('!') || (await view.glob([pattern])).files.length > 0) continue;
+    warnings.push(
+      `The \`inputs\` glob "${pattern}" matches no file. Globs start at the project root: correct it or remove it.`,
+    );
+  }
+  return { content, stamp, warnings };
+}
+
+function digestMismatches(
+  { blocks }: Plan,
+  runs: BlockRun[],
+  counts = (_: Block) => true,
+): string | undefined {
   const diffs = blocks.flatMap((block, index) =>
-    findMismatches(block, runs[index] as BlockRun).map(({ diff }) => diff),
+    counts(block) && runs[index] ? findMismatches(block, runs[index]).map(({ diff }) => diff) : [],
   );
   return diffs.length > 0 ? digest(diffs) : undefined;
 }

@@ -11,6 +11,7 @@ import {
   writeNote,
 } from '#page';
 import { type Entry, parseEntry, serialiseEntry } from './entry.js';
+import type { MachineNotes } from './machine-notes.js';
 
 const SUFFIX = '.bash-exec.json';
 // An entry, the note of when it last ran, or what a killed write left of either.
@@ -24,11 +25,17 @@ export class Store {
   readonly #folder: string;
   /** Only the default folder is tidied. One that the user named may be committed, or shared with other sites. */
   readonly #recentFolder: string | undefined;
+  readonly #notes: MachineNotes;
   readonly #onTrouble: (message: string) => void;
   #hasWarned = false;
   #hasSwept = false;
 
-  constructor({ options, cacheFolder, stateFolder }: Project, onTrouble: (message: string) => void) {
+  constructor(
+    { options, cacheFolder, stateFolder }: Project,
+    notes: MachineNotes,
+    onTrouble: (message: string) => void,
+  ) {
+    this.#notes = notes;
     this.#folder = cacheFolder;
     this.#recentFolder =
       !options.cacheDir && isInside(cacheFolder, stateFolder) ? join(stateFolder, 'recent') : undefined;
@@ -60,13 +67,13 @@ export class Store {
   }
 
   remove(key: string): void {
-    if (existsSync(this.#pathOf(key))) this.#attempt(() => rmSync(this.#pathOf(key), { force: true }));
+    if (existsSync(this.#pathOf(key))) this.#attempt(() => this.#delete(this.#pathOf(key), key));
   }
 
   /** Remove our entries, except those in `kept`. Returns how many went. */
   prune(kept: Set<string>): number {
     const doomed = ownFiles(this.#folder).filter(({ key, partial }) => partial || !kept.has(key));
-    for (const { path } of doomed) rmSync(path, { force: true });
+    for (const { path, key } of doomed) this.#delete(path, key);
     return doomed.filter(({ path }) => path.endsWith(SUFFIX)).length;
   }
 
@@ -80,9 +87,14 @@ export class Store {
     }
     if (this.#hasSwept) return;
     this.#hasSwept = true;
-    for (const { path, partial } of [...ownFiles(this.#folder), ...ownFiles(recentFolder)]) {
-      if (ageOf(path) > (partial ? DAY_MS : UNUSED_ENTRY_LIFE_MS)) rmSync(path, { force: true });
+    for (const { path, key: old, partial } of [...ownFiles(this.#folder), ...ownFiles(recentFolder)]) {
+      if (ageOf(path) > (partial ? DAY_MS : UNUSED_ENTRY_LIFE_MS)) this.#delete(path, old);
     }
+  }
+
+  #delete(path: string, key: string): void {
+    rmSync(path, { force: true });
+    if (path === this.#pathOf(key)) this.#notes.remove(key);
   }
 
   #attempt(change: () => void): void {

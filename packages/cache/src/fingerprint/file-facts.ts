@@ -1,45 +1,57 @@
-import { createHash } from 'node:crypto';
-import { closeSync, existsSync, openSync, readSync, type Stats } from 'node:fs';
+import { existsSync, type Stats } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { isInside, type Project, readJson, readNames, statOf, writeNote } from '#page';
+import { digest, isInside, type Project, readJson, readNames, statOf, writeNote } from '#page';
 
 // File times are coarse. A file changed this recently could change again and keep its stamp.
 const SETTLE_MS = 2000;
-const SPARE_FACTS = 5000;
-const chunk = Buffer.allocUnsafe(256 * 1024);
+const SPARE_FACTS = 100_000;
 
 /** Changes whenever the file is written, even back to what it was. */
 export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
-  return `${ino}:${size}:${mtimeMs}:${ctimeMs}`;
+  // Whole numbers are several times quicker to print.
+  return `${ino}:${size}:${Math.round(mtimeMs * 1000)}:${Math.round(ctimeMs * 1000)}`;
+}
+
+/** A project with its own `cacheDir` and no node_modules does not get one for the notes of this machine. */
+export function notesFolderOf({ root, cacheFolder, stateFolder }: Project): string {
+  const apart = join(
+    process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
+    'astro-bash-exec',
+    digest(root),
+  );
+  const isApart = existsSync(apart) || !existsSync(join(root, 'node_modules'));
+  return isApart && !isInside(cacheFolder, stateFolder) ? apart : stateFolder;
 }
 
 /** Remembers what was learned by reading a file for as long as its stamp holds, as git's index does. */
 export class FileFacts {
-  readonly #project: Project;
   readonly #path: string;
   readonly #used = new Map<string, string>();
   readonly #listings = new Map<string, { stamp: string; names: Set<string> }>();
   #stored: Map<string, string> | undefined;
   #learned = false;
 
-  constructor(project: Project) {
-    this.#project = project;
-    this.#path = join(project.stateFolder, 'file-facts.json');
+  constructor(notesFolder: string) {
+    this.#path = join(notesFolder, 'file-facts.json');
   }
 
-  hash(path: string, stats: Stats): string {
-    return this.remember('', stats, () => hashFile(path));
-  }
-
-  remember(kind: string, stats: Stats, learn: () => string): string {
-    const key = kind + stampOf(stats);
-    const known = this.#used.get(key) ?? this.#load().get(key);
-    const fact = known ?? learn();
-    if (known !== undefined || isSettled(stats)) {
-      this.#used.set(key, fact);
-      this.#learned ||= known === undefined;
-    }
+  recall(key: string): string | undefined {
+    const fact = this.#load().get(key);
+    if (fact !== undefined) this.#used.set(key, fact);
     return fact;
+  }
+
+  learn(key: string, stats: Stats, fact: string): string {
+    if (!isSettled(stats)) return fact;
+    for (const facts of [this.#load(), this.#used]) facts.set(key, fact);
+    this.#learned = true;
+    return fact;
+  }
+
+  remember(kind: string, stats: Stats, read: () => string): string {
+    const key = kind + stampOf(stats);
+    return this.recall(key) ?? this.learn(key, stats, read());
   }
 
   /** The names in a folder. None if it cannot be read. */
@@ -54,50 +66,26 @@ export class FileFacts {
   }
 
   save(): void {
-    if (!this.#learned || !hasPlaceForNotes(this.#project)) return;
+    if (!this.#learned) return;
     // A run over one page must not make the next build read everything again.
     const unused = [...this.#load()].filter(([key]) => !this.#used.has(key));
-    const kept =
-      this.#used.size < SPARE_FACTS ? unused.slice(0, 20 * SPARE_FACTS) : unused.slice(0, SPARE_FACTS);
-    writeNote(this.#path, [...this.#used, ...kept]);
+    const spare = Math.max(SPARE_FACTS - 10 * this.#used.size, SPARE_FACTS / 20);
+    writeNote(this.#path, [...this.#used, ...unused.slice(0, spare)]);
     this.#learned = false;
   }
 
   #load(): Map<string, string> {
-    if (!this.#stored) {
-      const pairs = readJson(this.#path);
-      this.#stored = new Map(
-        Array.isArray(pairs) && pairs.every(Array.isArray) ? (pairs as [string, string][]) : [],
-      );
-    }
+    this.#stored ??= readPairs(this.#path);
     return this.#stored;
   }
 }
 
-/** A project with its own `cacheDir` and no node_modules does not get one for notes that it can do without. */
-export function hasPlaceForNotes({ root, cacheFolder, stateFolder }: Project): boolean {
-  return isInside(cacheFolder, stateFolder) || existsSync(join(root, 'node_modules'));
+/** Empty if the file is missing or damaged. */
+export function readPairs(path: string): Map<string, string> {
+  const pairs = readJson(path);
+  return new Map(Array.isArray(pairs) && pairs.every(Array.isArray) ? (pairs as [string, string][]) : []);
 }
 
 function isSettled(stats: Stats): boolean {
   return Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) > SETTLE_MS;
-}
-
-function hashFile(path: string): string {
-  const hash = createHash('sha256');
-  let fd: number | undefined;
-  try {
-    fd = openSync(path, 'r');
-    for (let length = readSync(fd, chunk); length > 0; length = readSync(fd, chunk)) {
-      hash.update(chunk.subarray(0, length));
-    }
-    return hash.digest('hex').slice(0, 32);
-  } catch (error) {
-    // A program such as sudo can be run but not read.
-    if ((error as NodeJS.ErrnoException).code === 'EACCES') return `unreadable:${statOf(path)?.size}`;
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return 'missing';
-    throw error;
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
 }

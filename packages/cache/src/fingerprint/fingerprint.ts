@@ -1,156 +1,131 @@
 import { basename, dirname, resolve } from 'node:path';
-import { blocksUpTo, digest, type Plan, projectPath, statOf } from '#page';
-import { findBash, isProgram, passedVariables } from '#run/lookup';
-import { CODE } from './kinds.js';
-import { findNamedPaths, findOutsidePaths } from './named-files.js';
-import { createLookup, findPrograms } from './programs/named-programs.js';
-import { describeProgram, type Lookup, type Program } from './programs/reach.js';
-import { describeProjectFiles, IGNORED_DATA } from './project-files.js';
-import { describeHistory } from './repository.js';
-import { combine, type Dependency, fact } from './summary.js';
-import type { Survey } from './survey.js';
-import { describeTree } from './tree.js';
-import { findWords, mentionsRoot, withoutWrites } from './words.js';
+import { blocksUpTo, digest, isInside, type Plan, projectPath, realPath, statOf } from '#page';
+import { buildEnvironment, findBash, isProgram, passedVariables } from '#run/lookup';
+import type { DiskView } from './disk-view.js';
+import { describeHistory } from './git.js';
+import { findNamed } from './named-paths.js';
+import { describeProgram, type Program } from './programs/follow.js';
+import { createSearchPath, findPrograms, netOverPath } from './programs/search-path.js';
+import { type Dependency, describeProjectFiles } from './project-files.js';
+import { CODE } from './repository.js';
+import { combine, fact, localOnly, type State } from './state.js';
+import { describeTree, netOver } from './walk.js';
+import { mentionsRoot, withValues } from './words.js';
 
 // Goes up when results of an earlier release cannot vouch for all that this one checks.
-const RULES_VERSION = 2;
+const RULES_VERSION = 3;
+const BUILTIN = /^(?:echo|printf|true|false|test|\[|pwd)$/;
+// Stands for the page's private folder, which is new on each run.
+const PRIVATE = '/proc/page';
 
-export interface Inputs {
-  content: string;
-  stamp: string;
-  warnings: string[];
-}
-
-/** The state of everything a page's results are known to depend on, beyond its own text. */
-export interface Fingerprint {
-  inputs: Inputs;
-  image: string | undefined;
-  /** A container gets a copy of the project only then. */
-  reachesProject: boolean;
-  /** Each under a name that can be shown. */
+/** All that a page's results depend on beyond its own text, each under a name that can be shown. */
+export interface Dependencies {
   found: Map<string, Dependency>;
-  /** Their hashes. */
-  dependencies: Record<string, string>;
   /** The words of the page and the programs that its own tools start. */
   words: Set<string>;
-  /** Covers `inputs` and `dependencies`. */
-  content: string;
-  /** Changes when any of the files is written, even back to what it was. */
-  stamp: string;
+  /** A container gets a copy of the project only then. */
+  reachesProject: boolean;
 }
 
-export async function fingerprintInputs({ settings }: Plan, survey: Survey): Promise<Inputs> {
-  const { content, stamp } = await survey.glob(settings.inputs);
-  const warnings: string[] = [];
-  for (const pattern of new Set(settings.inputs)) {
-    if (pattern.startsWith('!') || (await survey.glob([pattern])).files.length > 0) continue;
-    warnings.push(
-      `The \`inputs\` glob "${pattern}" matches no file. Globs start at the project root: correct it or remove it.`,
-    );
-  }
-  return { content, stamp, warnings };
-}
-
-export async function fingerprint(plan: Plan, survey: Survey, image?: string): Promise<Fingerprint> {
-  const { project } = survey;
+/** @param image The id of the image that the page runs in, which then stands for the whole machine. */
+export async function findDependencies(plan: Plan, view: DiskView, image?: string): Promise<Dependencies> {
+  const { project } = view;
   const { settings } = plan;
   const passed = passedVariables(settings);
-  const variables = { ...passed, ...settings.env };
-  const lookup = createLookup(settings, variables, survey);
-  const inputs = await fingerprintInputs(plan, survey);
-  const copied = await survey.glob(settings.files, { skipsNothing: true });
+  const declared = { ...passed, ...settings.env };
+  const variables = image ? declared : givenVariables(plan, view);
+  const search = createSearchPath(settings, variables, image !== undefined, view);
+  const describe = (path: string): Promise<Program> => describeProgram(path, search, view);
+  const copied = await view.glob(settings.files, { skipsNothing: true });
+  const text = [
+    ...textOf(plan),
+    ...Object.entries(declared).flatMap(([name, value]) => (name === 'PATH' ? [] : `${name}=${value}`)),
+    ...copied.files.map((path) => view.script(path)),
+  ].join('\n');
+  const start = settings.cwd === undefined ? undefined : realPath(resolve(project.root, settings.cwd));
+  const { words, ...named } = findNamed(withValues(text, variables), start, view);
 
   const found = new Map<string, Dependency>([['astro-bash-exec', fact(RULES_VERSION)]]);
-  if (image) found.set('the image', fact(image));
-  else
-    found.set(
-      'bash',
-      await describeProgram(
-        survey.once('bash', () => findBash(project)),
-        lookup,
-        survey,
-      ),
-    );
-  if (settings.inputs.length > 0) found.set('inputs', await survey.glob(settings.inputs));
+  if (image) found.set('the image', fact([image, settings.requires]));
+  else found.set('bash', await describe(view.once('bash', () => findBash(project))));
+  if (settings.inputs.length > 0) found.set('inputs', await view.glob(settings.inputs));
   if (settings.files.length > 0) found.set('files', copied);
-  if (settings.passEnv.length > 0) found.set('a passed variable', fact(withoutRoot(passed, project.root)));
+  const used = Object.entries(variables).filter(([name]) => name in passed || text.includes(name));
+  if (used.length > 0) found.set('a variable', fact(withoutRoot(Object.fromEntries(used), project.root)));
 
-  const text = [
-    ...blocksUpTo(plan).flatMap(({ script, typing = [], settings: { stdin = '', answer = [] } }) => [
-      script,
-      stdin,
-      ...answer.map(({ keys }) => keys),
-      ...typing.flatMap(([, { lines }]) => lines),
-    ]),
-    ...settings.teardown,
-    ...settings.requires,
-    ...settings.setup,
-    ...Object.entries(variables).flatMap(([name, value]) => (name === 'PATH' ? [] : `${name}=${value}`)),
-    ...copied.files.map((path) => survey.script(path)),
-  ].join('\n');
-  const words = findWords([withoutWrites(text)], [project.root, project.givenRoot]);
   const programs = new Map<string, Program>();
-  for (const [name, path] of image ? [] : findPrograms(words, lookup, survey))
-    programs.set(name, await describeProgram(path, lookup, survey));
-  const outside = !image && (await describeOutside(words, lookup, survey, programs));
-  if (outside) found.set('a file outside the project', outside);
-
-  const ownPath = settings.path
-    .map((folder) => resolve(project.root, folder))
-    .filter((folder) => survey.isOwn(`${folder}/*`));
-  const reachesProject =
-    settings.cwd !== undefined ||
-    ownPath.length > 0 ||
-    mentionsRoot(words) ||
-    [...programs.values()].some(({ own }) => own.length > 0);
-  if (reachesProject) {
-    const named = findNamedPaths(words, settings.cwd, survey);
-    for (const path of named.patterns.map((pattern) => resolve(project.root, pattern))) {
-      if (!image && isRunnable(path))
-        programs.set(projectPath(project, path), await describeProgram(path, lookup, survey));
-    }
-    const reached = [...programs.values()].flatMap(({ own }) => own);
-    for (const [name, files] of await describeProjectFiles(settings, named, reached, survey))
-      found.set(name, files);
-    for (const { starts } of programs.values()) for (const name of starts) words.add(name);
-    if (words.has('git')) found.set("the project's commit or tags", await describeHistory(survey));
+  for (const [name, path] of findPrograms(words, search, view)) programs.set(name, await describe(path));
+  const isInProject = (path: string): boolean => isInside(path, project.repository);
+  // Not by its whole path, which a committed entry would give away.
+  const nameOf = (path: string): string =>
+    isInProject(path) ? projectPath(project, path) : `${basename(dirname(path))}/${basename(path)}`;
+  const [inside, outside] = [[], []] as [[string, State][], [string, State][]];
+  for (const path of [...named.files].filter(search.sees)) {
+    (isInProject(path) ? inside : outside).push([nameOf(path), await view.file(path)]);
+    if (isProgram(path) || CODE.test(path)) programs.set(nameOf(path), await describe(path));
   }
+  for (const folder of [...named.folders].filter(search.sees)) {
+    if (!isInProject(folder)) outside.push([basename(folder), await describeTree(folder, view)]);
+    else if (folder !== project.root && view.generated.has(folder))
+      inside.push([nameOf(folder), await netOver(folder, view)]);
+  }
+  const matches = [...named.matches].filter((path) => search.sees(path) && statOf(path)?.isFile());
+  if (matches.length > 0) found.set('a file that a glob matches', await view.summarise(matches));
+  found
+    .set('a file that the page names', combine(inside))
+    .set('a file outside the project', combine(outside));
   for (const [name, program] of programs) found.set(`program ${name}`, program);
 
-  const sorted = [...found].sort(([a], [b]) => (a < b ? -1 : 1));
-  const dependencies = Object.fromEntries(sorted.map(([name, { hash }]) => [name, hash]));
-  const stamp = digest(
-    sorted.flatMap(([name, own]) => (name === IGNORED_DATA ? [] : [name, own.hash, own.stamp])),
-  );
-  return { inputs, image, reachesProject, found, dependencies, words, content: digest(dependencies), stamp };
-}
-
-/** What the page names by an absolute path. A program among that joins `programs`. */
-async function describeOutside(
-  words: Set<string>,
-  lookup: Lookup,
-  survey: Survey,
-  programs: Map<string, Program>,
-): Promise<Dependency | undefined> {
-  const members: [string, Dependency][] = [];
-  for (const path of findOutsidePaths(words, survey)) {
-    // Not by its whole path, which a committed entry would give away.
-    if (isRunnable(path))
-      programs.set(
-        `${basename(dirname(path))}/${basename(path)}`,
-        await describeProgram(path, lookup, survey),
-      );
-    else
-      members.push([
-        basename(path),
-        statOf(path)?.isFile() ? survey.file(path) : await describeTree(path, survey),
-      ]);
+  // Without a program or an expansion, a page can start nothing and read no variable.
+  if (
+    !image &&
+    (/[$`]|\b(?:eval|source|export|declare|set)\b/.test(text) ||
+      ![...programs.keys()].every((name) => BUILTIN.test(name)))
+  ) {
+    found.set('another program on PATH', await netOverPath(search, view));
+    found.set('a variable of this machine', localOnly(fact(withoutRoot(variables, project.root))));
   }
-  return members.length > 0 ? combine(members) : undefined;
+  const reached = [...new Set([...programs.values()].flatMap(({ own }) => own))];
+  const hasOwnPath = settings.path.some((folder) => view.isOwn(resolve(project.root, folder, '*')));
+  const needsCopy =
+    image !== undefined && (programs.size > 0 || settings.requires.some((name) => /^[^/].*\//.test(name)));
+  const reachesProject =
+    start !== undefined || hasOwnPath || mentionsRoot(words) || reached.length > 0 || needsCopy;
+  if (reachesProject) {
+    const folders = [...named.folders].filter(isInProject);
+    for (const [name, files] of await describeProjectFiles(plan, folders, reached, view))
+      found.set(name, files);
+    for (const { starts } of programs.values()) for (const name of starts) words.add(name);
+    if (words.has('git'))
+      found.set(
+        "the project's commit or tags",
+        await view.once('history', () => describeHistory(project.repository)),
+      );
+  }
+  return { found: new Map([...found].sort(([a], [b]) => (a < b ? -1 : 1))), words, reachesProject };
 }
 
-function isRunnable(path: string): boolean {
-  return isProgram(path) || (CODE.test(path) && statOf(path)?.isFile() === true);
+function textOf(plan: Plan): string[] {
+  const { teardown, requires, setup } = plan.settings;
+  const blocks = blocksUpTo(plan).flatMap(({ script, typing = [], edits = [], settings }) => [
+    ...[script, settings.stdin ?? '', ...edits],
+    ...(settings.answer ?? []).map(({ keys }) => keys),
+    ...typing.flatMap(([, { lines }]) => lines),
+  ]);
+  return [...blocks, ...teardown, ...requires, ...setup];
+}
+
+/** All that the page is given, apart from where things are on this run. npm sets some to nothing for its scripts. */
+function givenVariables({ settings }: Plan, view: DiskView): Record<string, string> {
+  const { cwd, env, passEnv, columns, stable, types } = settings;
+  return view.once(`variables:${digest([cwd, env, passEnv, columns, stable, types])}`, () => {
+    const paths = { folder: PRIVATE, home: PRIVATE, temporary: PRIVATE, bash: PRIVATE };
+    const all = Object.entries(buildEnvironment(view.project, settings, paths, false));
+    const isPassed = (name: string): boolean => name in env || name in passedVariables(settings);
+    const isPlace = (name: string): boolean =>
+      name === 'PROJECT_ROOT' || (name === 'PATH' && !('PATH' in env));
+    return Object.fromEntries(all.filter(([name, value]) => !isPlace(name) && (value || isPassed(name))));
+  });
 }
 
 /** So that a value which holds the project's path survives a move of the checkout, to Windows too. */

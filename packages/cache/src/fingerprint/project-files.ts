@@ -1,64 +1,103 @@
-import { resolve } from 'node:path';
-import type { PageSettings } from '#page';
-import { isInside, projectPath } from '#page';
-import { CODE, LITTER } from './kinds.js';
-import type { NamedPaths } from './named-files.js';
-import { describeBuildOutput, describeRepository } from './repository.js';
-import { combine, type Dependency, fact } from './summary.js';
-import type { Survey } from './survey.js';
+import { basename } from 'node:path';
+import { isInside, type Plan, projectPath } from '#page';
+import type { DiskView } from './disk-view.js';
+import { isPage, LEFT_OUT, LITTER, sectionOf } from './left-out.js';
+import { type Ignored, listRepository } from './repository.js';
+import { combine, fact, type State } from './state.js';
+import { netOver } from './walk.js';
 
-/** Ignored files that are not code. A tool that names one may be writing it, so it counts as it is after the run. */
-export const IGNORED_DATA = 'an ignored file that a tool names';
+export interface Dependency extends State {
+  /** The page may write it as it runs, as it may a log. So it counts as it is afterwards. */
+  mayBeWritten?: boolean;
+  /** It may change all the time. Its state by folder, so that a dev server can wait for one and follow the others. */
+  restless?: [folder: string, state: State][];
+}
 
 /**
- * What a page that reaches into the project depends on there.
+ * What a page that reaches into the project depends on there: everything, unless it has `inputs`.
  *
- * @param reached The project's files and folders that the page's tools name.
+ * @param named The folders that the page names.
+ * @param reached The files and folders that its tools name.
  */
 export async function describeProjectFiles(
-  settings: PageSettings,
-  named: NamedPaths,
+  plan: Plan,
+  named: string[],
   reached: string[],
-  survey: Survey,
+  view: DiskView,
 ): Promise<[string, Dependency][]> {
-  const { project } = survey;
-  const isWide = settings.inputs.length === 0;
-  const [files, output, repository] = await Promise.all([
-    survey.glob(named.patterns),
-    describeBuildOutput(reached, isWide, survey),
-    isWide ? describeRepository(survey) : undefined,
-  ]);
-  const found: [string, Dependency][] = [
-    ['a file that the page names', files],
-    ['build output', output.code],
-    [IGNORED_DATA, output.data],
-  ];
-  if (!repository) return found;
+  const { project } = view;
+  const { root, sourceFolder = root } = project;
+  const isWide = plan.settings.inputs.length === 0;
+  const section = sectionOf(plan, project);
+  const hasCwd = plan.settings.cwd !== undefined;
+  return view.once(`project:${JSON.stringify([isWide, hasCwd, section, named, reached])}`, async () => {
+    const { sources, markdown, assets, ignored, installed, caches } = await listRepository(view);
+    const leads = [...new Set([...named, ...reached])];
+    const isReached = (top: string): boolean => leads.some((path) => isInside(path, top));
+    const nets = (folders: string[]): Promise<[string, State][]> =>
+      Promise.all(folders.map(async (top) => [projectPath(project, top), await netOver(top, view)]));
+    // A compiled program is followed by itself, so under `inputs` the cache that it lies in is not.
+    const cached = await nets(isWide ? caches : []);
+    const found: [string, Dependency][] = [
+      ...(await describeIgnored(
+        isWide ? ignored : ignored.filter(({ top }) => isReached(top)),
+        isReached,
+        view,
+      )),
+      ['an installed package', combine(await nets(isWide ? installed : installed.filter(isReached)))],
+      ["a tool's cache", { ...combine(cached), mayBeWritten: true, restless: cached }],
+    ];
+    if (!isWide) return found;
 
-  // The root's own listing changes with the first build.
-  const listed = named.folders.filter(
-    (folder) =>
-      !isInside(project.root, folder) &&
-      !folder.includes('/node_modules') &&
-      !project.generatedFolders.some((own) => isInside(folder, own)),
-  );
-  const listings = listed.map((folder): [string, Dependency] => [
-    projectPath(project, folder),
-    fact([...survey.list(folder)].filter((name) => !LITTER.test(name)).sort()),
-  ]);
-  // A tool that names `src` is likelier to mean its own source than the site's styles.
-  const wanted = [
-    ...named.folders,
-    ...reached.filter((path) => !isInside(project.sourceFolder ?? project.root, path) && !CODE.test(path)),
-  ];
-  if (settings.cwd !== undefined) wanted.push(resolve(project.root));
-  const assets = survey.once(`assets:${wanted.join('\0')}`, () =>
-    survey.summarise(repository.assets.filter((path) => wanted.some((place) => isInside(path, place)))),
-  );
+    const under = (places: string[]) => (path: string) => places.some((place) => isInside(path, place));
+    // A page or a tool that names `docs` or `src` is unlikely to mean the site's own pages.
+    const isWanted = under(leads.filter((path) => !isInside(section, path) && !isInside(sourceFolder, path)));
+    const data = markdown.filter((path) => isWanted(path) || !isPage(path, section, project, view.facts));
+    const looks = assets.filter((path) => hasCwd || isWanted(path) || under(named)(path));
+    const read = (paths: string[]): Promise<State> => view.once(`read:${paths}`, () => view.summarise(paths));
+    // The root's own listing changes with the first build.
+    const listings = named
+      .filter((folder) => !isInside(root, folder) && view.isOwn(folder) && !view.generated.has(folder))
+      .map((folder): [string, State] => {
+        const isKept = (name: string): boolean => !LITTER.test(name) && !LEFT_OUT.test(`/${name}`);
+        return [projectPath(project, folder), fact([...view.list(folder)].filter(isKept).sort())];
+      });
+    return [
+      ...found,
+      ['a file in the repository', await view.once('sources', () => view.summarise(sources))],
+      ['a Markdown file that is not a page', await read(data)],
+      ['a file of the site', await read(looks)],
+      ['a folder that the page names', combine(listings)],
+    ];
+  });
+}
+
+/** Build output, and what the page or its tools name, is compared between machines. The rest differs between them. */
+async function describeIgnored(
+  ignored: Ignored[],
+  isReached: (top: string) => boolean,
+  view: DiskView,
+): Promise<[string, Dependency][]> {
+  const [code, built, loose] = [[], [], []] as [[string, State][], [string, State][], [string, State][]];
+  for (const entry of ignored) {
+    const { top } = entry;
+    const isBuild = entry.code.length > 0;
+    const travels = isReached(top) || (isBuild && !/^(?:\.|coverage$)/.test(basename(top)));
+    for (const kind of ['code', 'data', 'byProducts'] as const) {
+      if (entry[kind].length === 0) continue;
+      const isRead = travels && kind !== 'byProducts';
+      const state = await view.once(`ignored:${top}:${kind}:${isRead}`, () =>
+        isRead ? view.summarise(entry[kind]) : view.net(entry[kind]),
+      );
+      // A folder that holds nothing is like no folder.
+      if (state.parts?.().length === 0) continue;
+      (kind === 'code' ? code : isRead && isBuild ? built : loose).push([`${top}:${kind}:${isRead}`, state]);
+    }
+  }
+  const all = (members: [string, State][]): State => combine(members.map(([, state]) => ['', state]));
   return [
-    ...found,
-    ['a folder that the page names', combine(listings)],
-    ['a file in the repository', repository.sources],
-    ['a file of the site', await assets],
+    ['build output', all(code)],
+    ['data in build output', { ...all(built), restless: built }],
+    ['an ignored file', { ...all(loose), mayBeWritten: true, restless: loose }],
   ];
 }

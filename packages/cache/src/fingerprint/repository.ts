@@ -1,166 +1,90 @@
-import { existsSync, lstatSync } from 'node:fs';
-import { join } from 'node:path';
-import { coversPage, isInside, MARKDOWN_FILE, projectPath, readText, statOf } from '#page';
-import { BY_PRODUCT, CODE, isSiteAsset, LITTER } from './kinds.js';
-import { type Dependency, fact, type Summary } from './summary.js';
-import type { Survey } from './survey.js';
-import { walk } from './tree.js';
+import { basename } from 'node:path';
+import { isInside, MARKDOWN_FILE, statOf } from '#page';
+import type { DiskView } from './disk-view.js';
+import { listIgnored } from './git.js';
+import { isSiteAsset } from './left-out.js';
+import { walk } from './walk.js';
 
-const NEVER_LISTED = /(?:^|\/)(?:node_modules|\.git|\.astro|__pycache__)(?:\/|$)/;
-const EXEC_FENCE = /(?:```|~~~).*\sexec\b|^---\r?\n(?:.*\r?\n){0,50}?exec:[\s\S]{0,500}?\bauto"?: *true/;
-const SHELL_FENCE = /(?:```|~~~)[ \t]*(?:bash|sh|console)/i;
+export const CODE =
+  /\.(?:[cm]?[jt]s|node|wasm|py|rb|pl|pm|php|lua|sh|bash|jar|class|beam|dll|dylib|so(?:\.\d+)*)$/;
+// These differ between two builds of the same source.
+const BY_PRODUCT = /\.(?:log|pid|o|d|rlib|rmeta|tsbuildinfo)$|\/CMakeFiles\//;
 
-interface Listing {
-  /** Every file that git does not ignore, or every file where git cannot say. */
-  files: string[];
-  /** The topmost files and folders that git ignores, without logs, caches and installations. */
-  ignored: string[];
+/** A file or folder that git ignores. */
+export interface Ignored {
+  top: string;
+  code: string[];
+  data: string[];
+  byProducts: string[];
 }
 
-/** The repository's files, pages aside, with the site's looks kept apart from the rest. */
-export function describeRepository(survey: Survey): Promise<{ sources: Summary; assets: string[] }> {
-  return survey.once('repository', async () => {
-    const sources: string[] = [];
-    const assets: string[] = [];
-    for (const path of (await listRepository(survey)).files) {
-      if (!isPage(path, survey)) (isSiteAsset(path, survey.project) ? assets : sources).push(path);
-    }
-    return { sources: await survey.summarise(sources), assets };
-  });
+/** Every file of the repository, sorted by how it is followed. */
+export interface Repository {
+  sources: string[];
+  markdown: string[];
+  assets: string[];
+  ignored: Ignored[];
+  /** node_modules and Python environments, which are not listed here. */
+  installed: string[];
+  /** Folders that say they are caches, as cargo's `target` does. Not listed either. */
+  caches: string[];
 }
 
-/**
- * What git ignores but a tool may load: any code, and whatever lies in an ignored folder that the tool names.
- *
- * @param reached The files and folders of the repository that the page's tools name.
- * @param takesAllCode Also code that nothing was seen to name.
- */
-export async function describeBuildOutput(
-  reached: string[],
-  takesAllCode: boolean,
-  survey: Survey,
-): Promise<{ code: Summary; data: Summary }> {
-  const { ignored } = await listRepository(survey);
-  const named = new Set(ignored.filter((top) => reached.some((path) => isInside(path, top))));
-  return survey.once(`output:${takesAllCode}:${[...named].join('\0')}`, async () => {
-    const found = { code: [] as string[][], data: [] as string[][] };
-    for (const top of takesAllCode ? ignored : named) {
-      const files = survey.once(`ignored:${top}`, () =>
-        statOf(top)?.isDirectory() ? walk(top, (path) => isLeftOut(path, survey)) : [top],
-      );
-      const isCode = (path: string): boolean =>
-        CODE.test(path) ||
-        (!/\.[^/]+$/.test(path.slice(top.lastIndexOf('/') + 2)) && ((statOf(path)?.mode ?? 0) & 0o111) !== 0);
-      // A folder with code in it is a build, whose templates and data count too.
-      if (top.endsWith('.egg-info') || files.some(isCode)) found.code.push(files);
-      else if (named.has(top)) found.data.push(files);
-    }
-    return {
-      code: await survey.summarise(found.code.flat()),
-      data: await survey.summarise(found.data.flat()),
+export function listRepository(view: DiskView): Promise<Repository> {
+  return view.once('repository', async () => {
+    const { repository, root, workspace = root } = view.project;
+    const found: Repository = {
+      sources: [],
+      markdown: [],
+      assets: [],
+      ignored: [],
+      installed: [],
+      caches: [],
     };
-  });
-}
-
-/** The current commit, its branch, and the tags. */
-export function describeHistory(survey: Survey): Promise<Dependency> {
-  return survey.once('history', async () => {
-    const ask = (...args: string[]): Promise<string | undefined> => askGit(survey.project.repository, args);
-    return fact(
-      await Promise.all([
-        ask('rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'),
-        ask('show-ref', '--tags'),
-      ]),
-    );
-  });
-}
-
-function listRepository(survey: Survey): Promise<Listing> {
-  return survey.once('listing', async () => {
-    const { repository, root } = survey.project;
-    const listing = await listFolder(repository, survey);
-    if (listing.files.some((path) => isInside(path, root))) return listing;
-    // A project inside an ignored folder would otherwise depend on nothing.
-    return {
-      files: listing.files.concat(walkAll(root, survey)),
-      ignored: listing.ignored.filter((top) => !isInside(root, top) && !isInside(top, root)),
+    const isSetAside = (folder: string, has: (name: string) => boolean): boolean => {
+      const isInstalled = basename(folder) === 'node_modules' || has('pyvenv.cfg') || has('conda-meta');
+      if (!isInstalled && !has('CACHEDIR.TAG')) return false;
+      (isInstalled ? found.installed : found.caches).push(folder);
+      return true;
     };
+    const list = async (top: string, ignored: Set<string>): Promise<void> => {
+      const [nested, closed] = [[] as string[], new Set<string>()];
+      const files = await walk(top, view, (folder, has) => {
+        if (isSetAside(folder, has)) return true;
+        if (ignored.has(folder)) closed.add(folder);
+        else if (has('.git')) nested.push(folder);
+        return ignored.has(folder) || has('.git');
+      });
+      for (const path of files) {
+        if (closed.has(path) || path.endsWith('/node_modules')) continue;
+        if (ignored.has(path)) found.ignored.push(sortIgnored(path, [path]));
+        else if (isSiteAsset(path, view.project)) found.assets.push(path);
+        else (MARKDOWN_FILE.test(path) ? found.markdown : found.sources).push(path);
+      }
+      for (const folder of closed) {
+        const inside = await walk(folder, view, isSetAside);
+        // Pages may be generated, or copied from elsewhere.
+        const isSource = view.project.sourceFolder && isInside(folder, view.project.sourceFolder);
+        const isPage = (path: string): boolean => Boolean(isSource) && MARKDOWN_FILE.test(path);
+        found.markdown = found.markdown.concat(inside.filter(isPage));
+        found.ignored.push(sortIgnored(folder, [folder, ...inside.filter((path) => !isPage(path))]));
+      }
+      for (const folder of nested) await list(folder, await listIgnored(folder));
+    };
+    const ignored = await listIgnored(repository);
+    // A repository that ignores the whole project, as one of dotfiles may, says nothing about it.
+    if ([...ignored].some((top) => isInside(root, top))) await list(workspace, new Set());
+    else await list(repository, ignored);
+    return found;
   });
 }
 
-async function listFolder(folder: string, survey: Survey): Promise<Listing> {
-  const list = (...flags: string[]): Promise<string | undefined> =>
-    askGit(folder, ['ls-files', '-z', '--others', '--exclude-standard', ...flags]);
-  const [kept, ignored] = existsSync(join(folder, '.git'))
-    ? await Promise.all([list('--cached'), list('--ignored', '--directory')])
-    : [];
-  if (kept === undefined) return { files: walkAll(folder, survey), ignored: [] };
-  const toPath = (entry: string): string => `${folder}/${entry.replace(/\/$/, '')}`;
-  const tops = (ignored?.split('\0') ?? []).filter(Boolean);
-  const listing: Listing = {
-    files: [],
-    // Git lists a folder that holds only ignored files, and then those too.
-    ignored: tops
-      .filter((entry, index) => !(entry.endsWith('/') && tops[index + 1]?.startsWith(entry)))
-      .map(toPath)
-      .filter((path) => !LITTER.test(path) && !isLeftOut(path, survey)),
-  };
-  const submodules = existsSync(join(folder, '.gitmodules'));
-  const { generatedFolders } = survey.project;
-  for (const entry of new Set(kept.split('\0'))) {
-    const path = toPath(entry);
-    if (entry === '' || NEVER_LISTED.test(entry) || LITTER.test(entry)) continue;
-    if (generatedFolders.some((own) => isInside(path, own))) continue;
-    if (entry.endsWith('/') || (submodules && lstatSync(path, { throwIfNoEntry: false })?.isDirectory())) {
-      const nested = await listFolder(path, survey);
-      listing.files = listing.files.concat(nested.files);
-      listing.ignored = listing.ignored.concat(nested.ignored);
-    } else listing.files.push(path);
+function sortIgnored(top: string, files: string[]): Ignored {
+  const sorted: Ignored = { top, code: [], data: [], byProducts: [] };
+  for (const path of files) {
+    const stats = /[^/]\.[^/]+$/.test(path) ? undefined : statOf(path);
+    const isCode = CODE.test(path) || (stats?.isFile() && (stats.mode & 0o111) !== 0);
+    sorted[BY_PRODUCT.test(path) ? 'byProducts' : isCode ? 'code' : 'data'].push(path);
   }
-  return listing;
-}
-
-async function askGit(cwd: string, args: string[]): Promise<string | undefined> {
-  const { execa } = await import('execa');
-  const { stdout, failed } = await execa('git', args, {
-    cwd,
-    // A git hook sets these for its own repository.
-    env: { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined },
-    stdin: 'ignore',
-    maxBuffer: Infinity,
-    reject: false,
-  });
-  return failed ? undefined : stdout;
-}
-
-function walkAll(folder: string, { project }: Survey): string[] {
-  return walk(
-    folder,
-    (path) => NEVER_LISTED.test(path.slice(folder.length)) || project.generatedFolders.includes(path),
-  );
-}
-
-/** A virtual environment is followed through its programs, and a tagged cache through the programs that are run from it. */
-function isLeftOut(path: string, survey: Survey): boolean {
-  if (BY_PRODUCT.test(path) || survey.project.generatedFolders.some((own) => isInside(path, own)))
-    return true;
-  if (/[^/]\.\w+$/.test(path)) return false;
-  const names = survey.list(path);
-  return names.has('pyvenv.cfg') || names.has('CACHEDIR.TAG');
-}
-
-function isPage(path: string, survey: Survey): boolean {
-  if (!MARKDOWN_FILE.test(path)) return false;
-  const { sourceFolder } = survey.project;
-  if (sourceFolder !== undefined && isInside(path, sourceFolder)) return true;
-  // A page can live anywhere, but other Markdown may be data that a tool reads.
-  const stats = statOf(path);
-  if (!stats?.isFile()) return false;
-  const isAuto = coversPage(survey.project.options.auto, projectPath(survey.project, path));
-  const fence = isAuto ? SHELL_FENCE : EXEC_FENCE;
-  return (
-    survey.facts.remember(isAuto ? 'auto page' : 'page', stats, () =>
-      String(fence.test(readText(path) ?? '')),
-    ) === 'true'
-  );
+  return sorted;
 }

@@ -14,14 +14,15 @@ const WRITE =
   /(?:>[>|]?|\btee +(?:-a +)?)[ \t]*(?:"\/[^"\n]*"|'\/[^'\n]*'|\/[^\s;|&)]*|"?\$\{?(\w+)\}?"?(?![\w/]))/g;
 const LONGEST_PATH = 1024;
 
-export function findWords(texts: string[], roots: string[]): Set<string> {
-  let text = texts.join('\n').replace(COMMENT_LINE, '').replace(ROOT_VARIABLE, ROOT);
+export function findWords(source: string, roots: string[] = []): Set<string> {
+  let text = withoutWrites(source).replace(COMMENT_LINE, '').replace(ROOT_VARIABLE, ROOT);
   for (const root of roots) {
     if (root.length > 1) text = text.replaceAll(`${root}/`, `${ROOT}/`).replaceAll(root, ` ${ROOT} ${root}`);
   }
   const words = new Set(text.match(BARE_WORD));
-  // `${EDITOR:-vim}` and `{a,b}` hold names too.
-  for (const word of [...words]) if (/[{}[\]]/.test(word)) words.add(word.replace(/^[-{[]+|[}\]]+$/g, ''));
+  // `${EDITOR:-vim}`, `{a,b}` and a recipe's `@gen` hold names too.
+  for (const word of [...words]) if (/[@{}[\]]/.test(word)) words.add(word.replace(/^[-@{[]+|[}\]]+$/g, ''));
+  for (const [, name = ''] of text.matchAll(/^\t[-+@]+([\w./-]+)/gm)) words.add(name);
   for (const [word] of text.matchAll(SHELL_WORD)) {
     if (word.length < LONGEST_PATH) words.add(word.replace(/\\(.)|["']/g, '$1'));
   }
@@ -29,7 +30,7 @@ export function findWords(texts: string[], roots: string[]): Set<string> {
 }
 
 /** Without the files outside the project that are only written, such as a log, be it through a variable. */
-export function withoutWrites(text: string): string {
+function withoutWrites(text: string): string {
   const variables = new Set<string>();
   let rest = text.replace(WRITE, (written, name) => {
     if (name === 'PROJECT_ROOT') return written;
@@ -41,6 +42,14 @@ export function withoutWrites(text: string): string {
       rest = rest.replace(new RegExp(`\\b${name}=.*`, 'g'), (line) => line.replace(/^\S*/, ''));
   }
   return rest;
+}
+
+/** `text`, and after it the same with the values of the `variables` that it uses, which may be paths. */
+export function withValues(text: string, variables: Record<string, string>): string {
+  const filled = withoutWrites(text).replace(/\$\{?(\w+)\}?|(?<!\S)~(?=\/)/g, (use, name = 'HOME') =>
+    Object.hasOwn(variables, name) ? String(variables[name]) : use,
+  );
+  return filled === text ? text : `${withoutWrites(text)}\n${filled}`;
 }
 
 export function mentionsRoot(words: Set<string>): boolean {

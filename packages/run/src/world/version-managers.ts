@@ -26,9 +26,17 @@ const MISE_FILES = [
   '.mise.local.toml',
   'mise.toml',
   '.mise.toml',
+  'mise/config.toml',
+  '.mise/config.toml',
   '.config/mise.toml',
+  '.config/mise/mise.toml',
   '.config/mise/config.toml',
 ];
+const XDG_HOMES: Record<string, string> = {
+  '.local/share': 'XDG_DATA_HOME',
+  '.config': 'XDG_CONFIG_HOME',
+  '.local/state': 'XDG_STATE_HOME',
+};
 const RUST_FILES = ['rust-toolchain', 'rust-toolchain.toml'];
 const COMMAND_LINE_TOOLS = [
   '/Library/Developer/CommandLineTools/usr/bin',
@@ -52,7 +60,8 @@ export function versionManagerVariables(
     COREPACK_ENABLE_DOWNLOAD_PROMPT: '0',
   };
   for (const [name, folder] of Object.entries(HOMES)) {
-    const path = process.env[name] ?? join(homedir(), folder);
+    const xdg = process.env[XDG_HOMES[dirname(folder)] ?? ''];
+    const path = process.env[name] ?? (xdg ? join(xdg, basename(folder)) : join(homedir(), folder));
     if (existsSync(path)) variables[name] = path;
   }
   // A scratch folder is outside the project, where the files that pin a version are not found.
@@ -79,7 +88,7 @@ export function readPins(folders: string[], manager: 'asdf' | 'mise'): Map<strin
       ...(readText(join(folder, '.tool-versions')) ?? '').matchAll(/^([\w-]+)[ \t]+([^#\r\n]*[^#\s])/gm),
     ];
     const found = [
-      ...(manager === 'mise' ? MISE_FILES.flatMap((name) => readMiseTools(join(folder, name))) : []),
+      ...(manager === 'mise' ? miseFilesIn(folder).flatMap(readMiseTools) : []),
       ...listed.map(([, tool = '', version = '']) => [tool, version] as const),
     ];
     for (const [written, version] of found) {
@@ -101,28 +110,37 @@ export function copyPins(root: string, folder: string, variables: Record<string,
   if (toolchain) writeFileSync(join(folder, basename(toolchain)), readText(toolchain) ?? '');
 }
 
-/** For a shim, which stays the same when the program behind it changes: each program that it could start. */
-export function programsBehind(path: string): string[] | undefined {
+/**
+ * For a shim, which stays the same when the program behind it changes: each program that it could start.
+ *
+ * @param searched The folders of `PATH`, where a shim finds the version that is called `system`.
+ */
+export function programsBehind(path: string, searched: string[]): string[] | undefined {
   const under = (folder: string, depth: number): string[] =>
     depth === 0
-      ? [join(folder, 'bin')]
+      ? [join(folder, 'bin'), folder]
       : readNames(folder)
           .sort()
           .flatMap((name) => under(join(folder, name), depth - 1));
-  const [folder, manager] = [dirname(path), join(path, '../..')];
-  const among = (folders: string[]): string[] =>
-    folders.map((bin) => join(bin, basename(path))).filter(isProgram);
-  const rustup = join(process.env.RUSTUP_HOME ?? join(homedir(), '.rustup'), 'toolchains');
-  if (folder.endsWith('/shims'))
-    return among([...under(join(manager, 'versions'), 1), ...under(join(manager, 'installs'), 2)]);
+  const [folder, manager, name] = [dirname(path), join(path, '../..'), basename(path)];
+  const among = (folders: string[], program = name): string[] =>
+    folders.map((bin) => join(bin, program)).filter(isProgram);
+  if (folder.endsWith('/shims')) {
+    // mise unpacks some tools into a folder of their own, with or without a `bin`.
+    const installs = [2, 3].flatMap((depth) => under(join(manager, 'installs'), depth));
+    const later = searched.filter((other) => !other.endsWith('/shims'));
+    return [...among([...under(join(manager, 'versions'), 1), ...installs]), ...among(later).slice(0, 1)];
+  }
   if (folder.endsWith('/.volta/bin'))
     return among([2, 3].flatMap((depth) => under(join(manager, 'tools/image'), depth)));
-  // These two folders hold real programs as well.
-  const found = folder.endsWith('/.cargo/bin')
-    ? among(under(rustup, 1))
-    : folder === '/usr/bin'
-      ? among(COMMAND_LINE_TOOLS)
-      : [];
+  // These folders hold real programs as well.
+  const toolchains = join(process.env.RUSTUP_HOME ?? join(homedir(), '.rustup'), 'toolchains');
+  const found = [
+    ...(isProgram(join(folder, 'rustup')) || folder.endsWith('/.cargo/bin')
+      ? among(under(toolchains, 1), name === 'rustup' ? 'rustc' : name)
+      : []),
+    ...(folder === '/usr/bin' ? among(COMMAND_LINE_TOOLS) : []),
+  ];
   return found.length > 0 ? found : undefined;
 }
 
@@ -134,12 +152,28 @@ export function selectedVersions(root: string): unknown[] {
     variables.PYENV_ROOT && join(variables.PYENV_ROOT, 'version'),
     variables.RBENV_ROOT && join(variables.RBENV_ROOT, 'version'),
     variables.RUSTUP_HOME && join(variables.RUSTUP_HOME, 'settings.toml'),
-    variables.MISE_CONFIG_DIR && join(variables.MISE_CONFIG_DIR, 'config.toml'),
+    ...(variables.MISE_CONFIG_DIR
+      ? [join(variables.MISE_CONFIG_DIR, 'config.toml'), ...fragmentsIn(variables.MISE_CONFIG_DIR)]
+      : []),
     variables.VOLTA_HOME && join(variables.VOLTA_HOME, 'tools/user/platform.json'),
     ...[['.python-version'], ['.ruby-version'], RUST_FILES].map((names) => findNearest(root, names)),
   ];
   const chosen = Object.entries(variables).filter(([name]) => SELECTS_VERSION.test(name));
   return [files.map((file) => file && readText(file)), chosen.sort()];
+}
+
+function miseFilesIn(folder: string): string[] {
+  const fragments = ['mise', '.mise', '.config/mise'].flatMap((name) => fragmentsIn(join(folder, name)));
+  return [...MISE_FILES.map((name) => join(folder, name)), ...fragments];
+}
+
+/** mise reads these in the order of their names, so the last outranks the rest. */
+function fragmentsIn(folder: string): string[] {
+  const names = readNames(join(folder, 'conf.d')).filter((name) => name.endsWith('.toml'));
+  return names
+    .sort()
+    .reverse()
+    .map((name) => join(folder, 'conf.d', name));
 }
 
 function findNearest(root: string, names: string[]): string | undefined {

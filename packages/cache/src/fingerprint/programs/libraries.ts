@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { statOf } from '#page';
-import type { Survey } from '../survey.js';
+import type { DiskView } from '../disk-view.js';
 
 const HEAD_BYTES = 64 * 1024;
 const [PT_LOAD, PT_DYNAMIC] = [1, 2];
@@ -18,27 +18,39 @@ interface Links {
   folders: string[];
 }
 
+/** What a library inherits from the files that loaded it. */
+export interface Loader {
+  program: string;
+  folders: string[];
+}
+
 /** The shared libraries that a Linux or macOS binary asks for, wherever the loader may find them. */
-export function findLibraries(path: string, extraFolders: string[], survey: Survey): string[] {
+export function findLibraries(
+  path: string,
+  { program, folders: inherited }: Loader = { program: path, folders: [] },
+  { LD_LIBRARY_PATH = '', DYLD_LIBRARY_PATH = '' }: Record<string, string>,
+  view: DiskView,
+): [library: string, loader: Loader][] {
   const stats = statOf(path);
-  if (!stats) return [];
-  const links: Links = JSON.parse(
-    survey.facts.remember('links', stats, () => JSON.stringify(readLinks(path))),
-  );
-  const fromOrigin = (name: string): string => name.replace(ORIGIN, () => dirname(path));
-  const folders = [...extraFolders, ...links.folders.map(fromOrigin), ...loaderFolders(survey)];
-  return links.needs.flatMap((need) => {
-    const name = fromOrigin(need).replace('@rpath/', '');
-    return folders.map((folder) => resolve(folder, name)).find((file) => statOf(file)?.isFile()) ?? [];
-  });
+  if (!stats?.isFile()) return [];
+  const links: Links = JSON.parse(view.facts.remember('links', stats, () => JSON.stringify(readLinks(path))));
+  const fill = (name: string): string =>
+    name.replace(ORIGIN, (origin) => dirname(origin === '@executable_path' ? program : path));
+  const loader = { program, folders: [...links.folders.map(fill), ...inherited] };
+  const given = `${LD_LIBRARY_PATH}:${DYLD_LIBRARY_PATH}`.split(':').filter(Boolean);
+  const folders = [...given, ...loader.folders, ...loaderFolders(view)];
+  // Which of them wins depends on the kind of path and on the system, so all count.
+  return links.needs
+    .flatMap((need) => folders.map((folder) => resolve(folder, fill(need).replace('@rpath/', ''))))
+    .flatMap((file): [string, Loader][] => (statOf(file)?.isFile() ? [[file, loader]] : []));
 }
 
 /** Those that the machine's owner added. The rest belong to the system's packages. */
-function loaderFolders(survey: Survey): string[] {
-  return survey.once('loader', () => {
-    const added = [...survey.list('/etc/ld.so.conf.d')]
+function loaderFolders(view: DiskView): string[] {
+  return view.once('loader', () => {
+    const added = [...view.list('/etc/ld.so.conf.d')]
       .sort()
-      .flatMap((name) => survey.script(`/etc/ld.so.conf.d/${name}`).match(/^\/(?!lib|usr\/lib).*/gm) ?? []);
+      .flatMap((name) => view.script(`/etc/ld.so.conf.d/${name}`).match(/^\/(?!lib|usr\/lib).*/gm) ?? []);
     return [...new Set(['/usr/local/lib', '/usr/local/lib64', ...added, '/usr/lib'])];
   });
 }

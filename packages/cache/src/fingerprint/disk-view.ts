@@ -1,25 +1,42 @@
 import { relative, resolve } from 'node:path';
-import { digest, isInside, type Project, readText, statOf } from '#page';
+import { digest, isInside, type Project, readText, realPath, statOf } from '#page';
 import { type FileFacts, stampOf } from './file-facts.js';
-import { LITTER } from './kinds.js';
-import { type Dependency, type Summary, summarise } from './summary.js';
+import { LITTER, sharedFolderTest } from './left-out.js';
+import { localOnly, type State } from './state.js';
+import { type EFFORT, type Summary, summarise } from './summarise.js';
 
 const LARGEST_SCRIPT_BYTES = 64 * 1024;
+export const MOST_READ_IN_NET = 2000;
+
+/** Lets a poll put off a look at a large folder. */
+export type Defer = (key: string, look: () => Promise<State>) => Promise<State>;
 
 /** One look at the disk, shared by every page that asks. Each part is read when it is first needed. */
-export class Survey {
+export class DiskView {
   readonly project: Project;
   readonly facts: FileFacts;
+  readonly isShared: (folder: string) => boolean;
+  /** What we and the build write, with the files that our own output is sent to. */
+  readonly generated: Set<string>;
+  readonly #defer: Defer;
   readonly #known = new Map<string, unknown>();
 
-  constructor(project: Project, facts: FileFacts) {
+  constructor(project: Project, facts: FileFacts, defer: Defer = (_, look) => look()) {
     this.project = project;
     this.facts = facts;
+    this.isShared = sharedFolderTest(project);
+    this.generated = new Set([...project.generatedFolders, ...['/dev/stdout', '/dev/stderr'].map(realPath)]);
+    this.#defer = defer;
   }
 
   once<Value>(key: string, look: () => Value): Value {
     if (!this.#known.has(key)) this.#known.set(key, look());
     return this.#known.get(key) as Value;
+  }
+
+  /** As `once`, for what may be large and seldom changes. */
+  seldom(key: string, look: () => Promise<State>): Promise<State> {
+    return this.once(key, () => this.#defer(key, look));
   }
 
   /** Whether `path` is in the repository, and not in something that was installed there. */
@@ -41,24 +58,27 @@ export class Survey {
       const stats = statOf(path);
       if (!stats?.isFile() || stats.size > LARGEST_SCRIPT_BYTES) return '';
       const text = readText(path) ?? '';
-      return text.includes('\0') ? '' : text;
+      return /[\0\uFFFD]/.test(text) ? '' : text;
     });
   }
 
   /** One file. Installers write the checkout's path into their stubs, and that is left out. */
-  file(path: string): Dependency {
-    return this.once(`file:${path}`, () => {
-      const stats = statOf(path);
-      if (!stats?.isFile()) return { hash: 'missing', stamp: '' };
-      const { repository } = this.project;
-      const text = this.script(path);
-      const hash = text ? digest(text.replaceAll(repository, '\0')) : this.facts.hash(path, stats);
-      return { hash, stamp: stampOf(stats) };
+  file(path: string): Promise<State> {
+    return this.once(`file:${path}`, async () => {
+      const [stats, text] = [statOf(path), this.script(path)];
+      if (!stats || !text) return { ...(await summarise([path], path, this.facts)), parts: undefined };
+      const portable = text.replaceAll(this.project.repository, '\0');
+      return { hash: digest([portable, (stats.mode & 0o111) > 0]), stamp: stampOf(stats) };
     });
   }
 
-  summarise(paths: string[], base = this.project.root): Promise<Summary> {
-    return summarise(paths, base, (path, stats) => this.facts.hash(path, stats));
+  summarise(paths: string[], base = this.project.root, effort?: keyof typeof EFFORT): Promise<Summary> {
+    return summarise(paths, base, this.facts, effort);
+  }
+
+  /** A cheap net over files, for this machine only: their contents if they are few and small, or else their stamps. */
+  async net(paths: string[], base?: string): Promise<State> {
+    return localOnly(await this.summarise(paths, base, paths.length > MOST_READ_IN_NET ? 'none' : 'slight'));
   }
 
   /** The files that match any of `patterns` and none that starts with `!`. A folder means all that is in it. */
@@ -70,21 +90,17 @@ export class Survey {
       const named = patterns.map((pattern) => resolve(root, pattern));
       // `[slug].astro` is a likelier file name than a glob.
       const globs = named.map((path, index) =>
-        path === root
-          ? '**'
-          : statOf(path)
-            ? convertPathToPattern(relative(root, path))
-            : (patterns[index] ?? ''),
+        statOf(path) ? convertPathToPattern(relative(root, path)) || '**' : (patterns[index] ?? ''),
       );
       const ignore = ['.git', 'node_modules']
         .filter((name) => !skipsNothing && !patterns.some((pattern) => pattern.split('/').includes(name)))
         .map((name) => `**/${name}`);
-      const found = await glob(globs, { cwd: root, dot: true, ignore });
       const skipped = generatedFolders.filter((folder) => !named.some((path) => isInside(path, folder)));
-      const files = found
+      const files = (await glob(globs, { cwd: root, dot: true, ignore }))
         .map((path) => resolve(root, path))
-        .filter((path) => keepsLitter || named.includes(path) || !LITTER.test(path));
-      return this.summarise(files.filter((path) => !skipped.some((folder) => isInside(path, folder))));
+        .filter((path) => keepsLitter || named.includes(path) || !LITTER.test(path))
+        .filter((path) => !skipped.some((folder) => isInside(path, folder)));
+      return this.summarise(files, root, 'declared');
     });
   }
 }
