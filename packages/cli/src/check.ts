@@ -1,4 +1,5 @@
 import {
+  forLog,
   isGitHubActions,
   judgePage,
   type Listener,
@@ -49,7 +50,10 @@ export async function check(args: Arguments, config: Config): Promise<number> {
   const runPage = async (page: Loaded): Promise<Outcome[]> => {
     const outcome = page.unreadable ?? (await judge(page.plan));
     if (outcome.cancelled) return [];
+    const isDescribed = args.list && args.verbose && !page.unreadable && outcome.failures.length === 0;
+    const dependencies = isDescribed && (await runner.describeDependencies(page.plan));
     report(outcome);
+    if (dependencies) terminal.print(forLog(`${outcome.name} ${dependencies}`));
     return [outcome];
   };
   pretty.begin(pages.length);

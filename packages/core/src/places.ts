@@ -1,10 +1,8 @@
-import type { Lookup } from '#cache';
+import type { Fingerprint } from '#cache';
 import type { Containers } from '#container';
 import type { Listener, Plan, Project, Stop } from '#page';
 import type { PageRun } from '#run';
 import { findLacking } from '#run/lookup';
-
-type Fingerprint = Lookup['before'];
 
 /** A page being run, on this machine or in a container. */
 export type Run = Pick<PageRun, 'runs' | 'durations' | 'advance' | 'finish' | 'isIdle' | 'close'>;

@@ -1,6 +1,7 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import { Cache, cacheKey } from '#cache';
+import { Cache, cacheKey, type HitOrMiss } from '#cache';
 import {
+  allPass,
   blocksUpTo,
   digest,
   type Execution,
@@ -119,7 +120,7 @@ export class Runner {
       if (settled) return await settle(settled);
       this.#waitingShells?.observe(plan);
       if (isForced) await this.#waitingShells?.close();
-      const found = await this.#inOrder(this.#cache.lookUp(plan));
+      const found = await this.#inOrder(this.#lookUp(plan, signal));
       const lookup = isForced ? { before: found.before, reason: 'you asked for it' } : found;
       onDependencies?.(this.#describe(plan, lookup.before.content));
       const { warnings } = lookup.before.inputs;
@@ -147,7 +148,7 @@ export class Runner {
     const link = await this.#link(page);
     if (link.type === 'broken') return digest(link.stop.message);
     const { plan } = link;
-    const found = await this.#cache.fingerprint(plan).catch(() => undefined);
+    const found = await this.#cache.fingerprint(plan, true).catch(() => undefined);
     return found && this.#describe(plan, found.content);
   }
 
@@ -155,6 +156,13 @@ export class Runner {
   async withSeries(page: Plan): Promise<Plan> {
     const link = await this.#linker.link(page);
     return link.type === 'linked' ? link.plan : page;
+  }
+
+  /** What the page depends on, or why its results are never reused, as the rest of a sentence that starts with its name. */
+  async describeDependencies(page: Plan): Promise<string> {
+    const link = await this.#link(page);
+    if (link.type === 'broken') return `cannot run. ${link.stop.message}`;
+    return this.#cache.describe(link.plan).catch((error: Error) => `cannot run. ${error.message}`);
   }
 
   /** Remove the cache entries that none of these pages uses. Returns how many went. */
@@ -180,6 +188,18 @@ export class Runner {
     const link = await this.#linker.link(this.#adjust(page));
     const stop = link.type === 'linked' ? await this.#places.findEscape(link.plan) : undefined;
     return stop ? { type: 'broken', stop } : link;
+  }
+
+  /** A page's results hold only while those of the pages before it still pass. */
+  async #lookUp(plan: Plan, signal: AbortSignal | undefined): Promise<HitOrMiss> {
+    const found = await this.#cache.lookUp(plan, signal);
+    for (const page of found.reason === undefined ? (plan.earlier ?? []) : []) {
+      const link = await this.#linker.link(page);
+      const runs = link.type === 'linked' ? this.#cache.findStored(link.plan) : undefined;
+      if (page.blocks.length > 0 && !(runs && allPass(page, runs)))
+        return { before: found.before, reason: `${page.name} has no results that pass` };
+    }
+    return found;
   }
 
   /** So that the pages of a batch start in the order in which they were asked for. */

@@ -58,12 +58,6 @@ describe.each([
         page: fence('echo lib.sh'),
         change: edit({ 'lib.sh': 'new' }),
       },
-      'an ignored file changes': {
-        files: { ...TOOL, '.gitignore': '*.log' },
-        page: USES_TOOL,
-        prepare: inGit,
-        change: edit({ 'a.log': 'new' }),
-      },
       'a file outside the declared inputs changes': {
         files: TOOL,
         page: frontmatter({ inputs: '*.sh' }) + USES_TOOL,
@@ -82,6 +76,12 @@ describe.each([
   [
     true,
     {
+      'an ignored file changes': {
+        files: { ...TOOL, '.gitignore': '*.log' },
+        page: USES_TOOL,
+        prepare: inGit,
+        change: edit({ 'a.log': 'new' }),
+      },
       'a block changes': { page: fence('echo a'), change: () => ({ page: fence('echo b') }) },
       'blocks swap': {
         page: fence('echo a') + fence('echo b'),

@@ -55,6 +55,7 @@ const INSTALLED = {
   prepare: link({ 'node_modules/.bin/x': '../x/cli.js' }),
   page: fence('x'),
 };
+const HOST_OUTPUT = ['.astro', '.next', '.docusaurus', 'node_modules/.vite', 'node_modules/.cache/x'];
 const outside = (files, source) => ({ files, prepare: onPath('bin'), page: fence(source) });
 const shim = (target) => sh(`basedir=$(dirname "$0")\nexec node "$basedir/${target}" "$@"`);
 
@@ -66,6 +67,11 @@ describe('a page runs again when', () => {
       'data in that build changes': [OWN, 'dist/help.txt'],
       'ignored data that the tool names changes': [OWN, 'generated/data.json'],
       "the tool's dependency changes": [OWN, 'node_modules/dep/index.js'],
+      'a package that it could load by name changes': [OWN, 'node_modules/other/index.js'],
+      'ignored data that nothing names changes': [OWN, 'notes/todo.txt'],
+      'a log that it could read changes': [OWN, 'dist/a.log'],
+      'a command in a folder called logs changes': [OWN, 'dist/commands/logs/list.js'],
+      'an installed tool gets a plugin': [INSTALLED, 'node_modules/x-plugin/index.js'],
       'the build changes, with inputs': [{ ...OWN, options: { inputs: 'package.json' } }, 'dist/part.js'],
       'the build changes, behind npx': [
         { ...OWN, prepare: inGit, page: fence('true || npx tool') },
@@ -154,8 +160,10 @@ describe('a page stays cached when', () => {
         ...INSTALLED,
         change: edit({ 'src/site.css': 'a' }),
       },
-      'an unrelated package changes': { ...OWN, change: edit({ 'node_modules/other/index.js': '' }) },
-      'ignored notes and logs change': { ...OWN, change: edit({ 'notes/todo.txt': 'a', 'dist/a.log': '' }) },
+      'a host writes its output': {
+        ...OWN,
+        change: edit(Object.fromEntries(HOST_OUTPUT.map((folder) => [`${folder}/a.js`, '']))),
+      },
       'litter appears': {
         ...OWN,
         change: edit({ '.DS_Store': '', 'dist/.cli.js.swp': '', 'bin/Thumbs.db': '' }),

@@ -88,7 +88,9 @@ export class MachineNotes {
       }
       return this.#changedFiles.get(pair) ?? [];
     });
-    const named = [...new Set(files)].filter((file) => !changed.includes(`program ${file}`));
+    const named = [...new Set(files.map((file) => file.replace(/^node_modules\//, '')))].filter(
+      (file) => !changed.includes(`program ${file}`),
+    );
     const more = named.length > MOST_NAMED ? ` and ${named.length - MOST_NAMED} more` : '';
     const which = named.length > 0 ? ` (${named.slice(0, MOST_NAMED).join(', ')}${more})` : '';
     return changed.length > 0 ? `${changed.join(', ')} changed${which}` : undefined;

@@ -43,7 +43,7 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
     ...copied.files.map((path) => view.script(path)),
   ].join('\n');
   const start = settings.cwd === undefined ? undefined : realPath(resolve(project.root, settings.cwd));
-  const { words, ...named } = findNamed(withValues(text, variables), start, view);
+  const { words, ...named } = findNamed(withValues(text, variables), start, search.sees, view);
 
   const found = new Map<string, Dependency>([['astro-bash-exec', fact(RULES_VERSION)]]);
   if (image) found.set('the image', fact([image, settings.requires]));
@@ -60,16 +60,16 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   const nameOf = (path: string): string =>
     isInProject(path) ? projectPath(project, path) : `${basename(dirname(path))}/${basename(path)}`;
   const [inside, outside] = [[], []] as [[string, State][], [string, State][]];
-  for (const path of [...named.files].filter(search.sees)) {
+  for (const path of named.files) {
     (isInProject(path) ? inside : outside).push([nameOf(path), await view.file(path)]);
     if (isProgram(path) || CODE.test(path)) programs.set(nameOf(path), await describe(path));
   }
-  for (const folder of [...named.folders].filter(search.sees)) {
+  for (const folder of named.folders) {
     if (!isInProject(folder)) outside.push([basename(folder), await describeTree(folder, view)]);
     else if (folder !== project.root && view.generated.has(folder))
       inside.push([nameOf(folder), await netOver(folder, view)]);
   }
-  const matches = [...named.matches].filter((path) => search.sees(path) && statOf(path)?.isFile());
+  const matches = [...named.matches].filter((path) => statOf(path)?.isFile());
   if (matches.length > 0) found.set('a file that a glob matches', await view.summarise(matches));
   found
     .set('a file that the page names', combine(inside))
@@ -117,10 +117,10 @@ function textOf(plan: Plan): string[] {
 
 /** All that the page is given, apart from where things are on this run. npm sets some to nothing for its scripts. */
 function givenVariables({ settings }: Plan, view: DiskView): Record<string, string> {
-  const { cwd, env, passEnv, columns, stable, types } = settings;
-  return view.once(`variables:${digest([cwd, env, passEnv, columns, stable, types])}`, () => {
+  const { cwd, env, passEnv, columns, types } = settings;
+  return view.once(`variables:${digest([cwd, env, passEnv, columns, types])}`, () => {
     const paths = { folder: PRIVATE, home: PRIVATE, temporary: PRIVATE, bash: PRIVATE };
-    const all = Object.entries(buildEnvironment(view.project, settings, paths, false));
+    const all = Object.entries(buildEnvironment(view.project, { ...settings, stable: false }, paths, false));
     const isPassed = (name: string): boolean => name in env || name in passedVariables(settings);
     const isPlace = (name: string): boolean =>
       name === 'PROJECT_ROOT' || (name === 'PATH' && !('PATH' in env));

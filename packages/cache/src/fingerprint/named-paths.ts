@@ -22,13 +22,18 @@ export interface Named {
   matches: Set<string>;
 }
 
-export function findNamed(text: string, start: string | undefined, view: DiskView): Named {
+export function findNamed(
+  text: string,
+  start: string | undefined,
+  sees: (path: string) => boolean,
+  view: DiskView,
+): Named {
   const { root, givenRoot } = view.project;
   const folders = new Set(start === undefined ? [] : [start]);
   const named: Named = { words: new Set(), files: new Set(), folders, matches: new Set() };
   const consider = (base: string, word: string): void => {
     const path = locate(base, word, view);
-    if (path === undefined || VOLATILE.test(path)) return;
+    if (path === undefined || VOLATILE.test(path) || !sees(path)) return;
     const isShared = view.isShared(path) && path !== root && path !== view.project.repository;
     if (statOf(path)?.isFile()) named.files.add(path);
     else if (!isShared && statOf(path)?.isDirectory()) folders.add(path);

@@ -1,4 +1,4 @@
-import type { Cache, Lookup } from '#cache';
+import type { Cache, HitOrMiss } from '#cache';
 import { cacheKey } from '#cache';
 import type { BlockRun, Execution, Plan, Project } from '#page';
 import type { Places } from '../places.js';
@@ -8,7 +8,7 @@ import { shareOf } from './share.js';
 /** A page that has no results yet. */
 export interface Miss {
   plan: Plan;
-  lookup: Extract<Lookup, { reason: string }>;
+  lookup: Extract<HitOrMiss, { reason: string }>;
 }
 
 type Ran = { runs: BlockRun[]; durations: number[] };

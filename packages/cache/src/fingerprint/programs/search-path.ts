@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { isInside, type PageSettings, realPath } from '#page';
 import { binFolders, binsOf, isProgram, searchPath } from '#run/lookup';
 import type { DiskView } from '../disk-view.js';
