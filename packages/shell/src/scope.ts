@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { Launcher } from './launcher/launcher.js';
 import type { Launch } from './launcher/messages.js';
 import { system } from './system.js';
-import { type Family, findMembers, stopFamily } from './terminate/family.js';
+import { type Family, findMembers, stopFamily, withDescendants } from './terminate/family.js';
+import { pauseProcesses } from './terminate/pause.js';
 import { listProcessIds, type ProcessInfo } from './terminate/processes.js';
 import { removeFolder } from './terminate/remove.js';
 
@@ -15,6 +16,7 @@ export class Scope {
   readonly #launcher = Launcher.get();
   readonly #family: Family;
   readonly #resources: { close(): void }[] = [];
+  readonly #launched = new Set<number>();
   #paths = 0;
   #closing: Promise<void> | undefined;
 
@@ -56,6 +58,7 @@ export class Scope {
       onExit(code);
     });
     this.#family.sessions.push(session);
+    this.#launched.add(session.id);
     return session.id;
   }
 
@@ -68,6 +71,22 @@ export class Scope {
 
   processes(): ProcessInfo[] {
     return findMembers(this.#family);
+  }
+
+  /** What its shells have started and is not stopped: the ids of each process with its descendants. */
+  jobs(): number[][] {
+    const started = this.processes().filter(
+      ({ pid, stopped }) => !stopped && !this.#launched.has(Math.abs(pid)),
+    );
+    return rootsOf(started).map((root) => withDescendants([root], started).map(({ pid }) => pid));
+  }
+
+  /** Stop its processes, but for `spared` and what they start, until the function that this gives is called. */
+  pause(spared: number[] = []): Promise<() => void> {
+    return pauseProcesses(() => {
+      const all = this.processes();
+      return withDescendants(rootsOf(all), all);
+    }, spared);
   }
 
   stopProcesses(): Promise<void> {
@@ -83,4 +102,9 @@ export class Scope {
     })();
     return this.#closing;
   }
+}
+
+function rootsOf(processes: ProcessInfo[]): ProcessInfo[] {
+  const ids = new Set(processes.map(({ pid }) => pid));
+  return processes.filter(({ parent }) => !ids.has(parent));
 }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { createProject, fence, frontmatter } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
+import { createRunner } from '../../helpers/runner.js';
 
 test("a block becomes a file in the shell's current folder, byte for byte, titled and with no callout", async () => {
   const content = '$ not a prompt\n\t`$(x)` \\n é \n\n';
@@ -51,4 +52,15 @@ test('with cwd, only what the page saved is ever overwritten', async () => {
   project.write({ 'new.txt': 'edited since\n' });
   expect((await save('new.txt', 'three')).blocks[0].status).toBe('failed');
   expect(project.read('new.txt')).toBe('edited since\n');
+});
+
+test('with cwd, a series may overwrite what it saved, up to whichever page it is run', async () => {
+  const project = createProject({
+    'a.md': frontmatter({ cwd: '.' }) + fence('one', 'save=f', 'txt'),
+    'b.md': frontmatter({ after: './a.md' }) + fence('two', 'save=f', 'txt'),
+  });
+  for (const name of ['a.md', 'b.md', 'a.md']) {
+    const { blocks } = await createRunner(project, { cache: false }).check(name);
+    expect(blocks[0].status).toBe('passed');
+  }
 });

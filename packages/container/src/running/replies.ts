@@ -39,6 +39,8 @@ const run = z.object({
   trapExitCode: code.optional(),
   running: mark,
   laterExitCode: code.optional(),
+  edited: z.array(z.string()).optional(),
+  sharesServer: mark,
   stop: stop.optional(),
   refusal: stop.optional(),
   laterOutput: z.string().optional(),

@@ -24,6 +24,10 @@ export interface BlockRun {
   running?: true;
   /** The code with which it ended after that, before the page did. */
   laterExitCode?: number;
+  /** For each `edit` text that the block saved, the file's name. */
+  edited?: string[];
+  /** A `fork` block that ran beside a server of the page, which has no copy. */
+  sharesServer?: true;
   // The rest belong to failures, so they are never stored.
   stop?: Stop;
   /** Like `stop`, for a block that ran to its end. */

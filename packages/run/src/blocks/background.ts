@@ -61,6 +61,11 @@ export class Background {
     return { run: { commands, exitCode: null, running: true }, background };
   }
 
+  get port(): number | undefined {
+    const { ready } = this.#block.settings;
+    return typeof ready === 'number' ? ready : undefined;
+  }
+
   /** What has become of it since it got ready. */
   aftermath(): Partial<BlockRun> {
     const laterExitCode = this.#job.exitCode();

@@ -3,7 +3,7 @@ import { readText } from '#page';
 import { system } from '#shell';
 
 // As /proc prints them: any address, 127.x.x.x, ::1, and 127.x.x.x mapped into IPv6.
-const REACHABLE_ON_LOOPBACK = /^(?:0+|(?:0{16}FFFF0000)?\w{6}7F|0{24}01000000)$/;
+export const REACHABLE_ON_LOOPBACK = /^(?:0+|(?:0{16}FFFF0000)?\w{6}7F|0{24}01000000)$/;
 // macOS puts a dot before the port, and Linux a colon.
 const NETSTAT_ROW = /^tcp\d* +\d+ +\d+ +(?:\*|0\.0\.0\.0|::1?|(?:::ffff:)?127[\d.]+)[.:](\d+) +\S+ +LISTEN/gm;
 

@@ -27,7 +27,7 @@ interface LiveShell {
 /** The shells and jobs of one workspace: a page's, or a side trip's. */
 export class Shells {
   readonly workspace: Workspace;
-  readonly #project: Project;
+  readonly project: Project;
   readonly #supervisor: Supervisor;
   readonly #inherited: Map<SessionName, ShellState> | undefined;
   readonly #shells = new Map<SessionName, LiveShell>();
@@ -45,7 +45,7 @@ export class Shells {
     inherited?: Map<SessionName, ShellState>,
   ) {
     this.workspace = workspace;
-    this.#project = project;
+    this.project = project;
     this.#supervisor = supervisor;
     this.#inherited = inherited;
   }
@@ -76,7 +76,12 @@ export class Shells {
   async branch(workspace: Workspace, signal: AbortSignal): Promise<Shells> {
     const states = new Map<SessionName, ShellState>();
     for (const [session, { shell }] of this.#shells) states.set(session, await shell.describeState(signal));
-    return new Shells(workspace, this.#project, this.#supervisor, states);
+    return new Shells(workspace, this.project, this.#supervisor, states);
+  }
+
+  /** The ports that `background` blocks waited for. */
+  get ports(): number[] {
+    return [...this.#backgrounds.values()].flatMap(({ port }) => port ?? []);
   }
 
   /** Whether nothing is running but the shells themselves. */
@@ -153,7 +158,7 @@ export class Shells {
     const { workspace } = this;
     if (save !== undefined) {
       const folder = await live.shell.currentFolder(guard.signal);
-      saveFile(save, block.script, { project: this.#project, workspace, pageName: plan.name, folder });
+      saveFile(save, block.script, { plan, project: this.project, workspace, folder });
       return { commands: [], exitCode: null };
     }
     if (background) {

@@ -7,7 +7,8 @@ const PARTS = ['home', 'tmp', GLOBAL_PREFIX];
 
 /**
  * A side trip works on a copy at the very same path, so that absolute paths in variables, links and virtual
- * environments hold. The originals are moved aside, and the page's shells and servers move with them.
+ * environments hold. The originals are moved aside, and the page's shells move with them. A process that
+ * writes by an absolute path would reach the wrong side, so the jobs of the side that is out are paused.
  */
 export class ForkedFiles {
   readonly #live: string;
@@ -32,7 +33,8 @@ export class ForkedFiles {
         reject: false,
         env: { LC_ALL: 'C' },
       });
-      if (failed && !/^(?:.*is a socket.*\n?)+$/.test(stderr))
+      // A server is not paused, and may remove a file meanwhile.
+      if (failed && !/^(?:.*(?:is a socket|No such file).*\n?)+$/.test(stderr))
         throw new Error(
           `\`fork\` could not copy the page's files: ${stderr.split('\n')[0]}. Make them readable.`,
         );

@@ -1,14 +1,25 @@
 import type { BlockRun } from '#page';
-import { Scope } from '#shell';
+import { Scope, settle } from '#shell';
+import { isListening } from '../blocks/port.js';
 import type { Shells } from '../blocks/shells.js';
 import type { Supervisor } from '../blocks/supervisor.js';
 import type { Layer, Task } from '../blocks/task.js';
 import { ForkedFiles } from './files.js';
+import { findServers } from './servers.js';
+
+const PAGE_IS_PAUSED =
+  "The page's jobs are paused while a `fork` block runs. If this one waits for a job, start that job in a block with the same `fork=name`.";
+const FORK_IS_PAUSED =
+  'The jobs of a `fork` are paused between its blocks. If this one waits for such a job, give it the same `fork=name`.';
 
 interface Fork {
   scope: Scope;
   files: ForkedFiles;
   shells?: Shells;
+  /** Between its blocks. */
+  paused?: { hasJobs: boolean; resume: () => void };
+  /** A block of it has been marked as having run beside a server of the page. */
+  sharesServer?: boolean;
 }
 
 /** `fork`: the side trips of one run. Each has its own shells, processes and copy of the files. */
@@ -29,32 +40,39 @@ export class Forks {
 
   readonly layer: Layer = async (task, next) => {
     const { fork: name } = task.block.settings;
-    if (!name) return next(task);
+    if (!name) {
+      const run = await next(task);
+      return [...this.#open.values()].some(({ paused }) => paused?.hasJobs)
+        ? withHint(run, FORK_IS_PAUSED)
+        : run;
+    }
     const fork = this.#open.get(name) ?? this.#create(name, task);
-    const { block } = task;
-    let isEntered = fork.shells !== undefined;
+    const page = task.shells;
+    const { scope } = page.workspace;
+    // While the page's shells still answer.
+    const shells =
+      fork.shells ??
+      (await this.#supervisor.guard('block', task, ({ signal }) =>
+        page.branch({ ...page.workspace, scope: fork.scope }, signal),
+      ));
+    if ('commands' in shells) return shells;
+
+    // The block may well be meant to talk to a server, so those go on.
+    const jobs = scope.jobs();
+    const servers = await findServers(jobs);
+    const isNews =
+      !fork.sharesServer &&
+      (servers.length > 0 || (await Promise.all(page.ports.map(isListening))).includes(true));
+    fork.sharesServer ||= isNews;
+    const resumePage = jobs.length > servers.length ? await scope.pause(servers.flat()) : undefined;
     try {
-      if (isEntered) fork.files.enter();
-      const shells =
-        fork.shells ??
-        (await this.#supervisor.guard('block', task, async (guard) => {
-          const { workspace } = task.shells;
-          const branch = await task.shells.branch({ ...workspace, scope: fork.scope }, guard.signal);
-          await fork.files.copy(guard.signal);
-          fork.files.enter();
-          isEntered = true;
-          await fork.files.refreshRepositories(workspace.env, guard.signal);
-          return branch;
-        }));
-      if ('commands' in shells) return shells;
-      fork.shells = shells;
-      const run = await next({ ...task, shells });
-      return block.endsFork || run.stop ? await this.#end(shells, task, run) : run;
+      const run = await this.#runIn(fork, { ...task, shells }, next);
+      return { ...(resumePage ? withHint(run, PAGE_IS_PAUSED) : run), ...(isNews && { sharesServer: true }) };
     } finally {
-      // Its processes go first, or they would write to the page's own files.
-      if (block.endsFork) await fork.scope.stopProcesses();
-      if (isEntered) fork.files.leave();
-      if (block.endsFork) {
+      resumePage?.();
+      // What fell due meanwhile is done before the next block looks.
+      if (resumePage) await settle(scope);
+      if (task.block.endsFork) {
         this.#open.delete(name);
         await fork.scope.close();
       }
@@ -72,7 +90,32 @@ export class Forks {
     return fork;
   }
 
-  async #end(shells: Shells, { plan, index, signal }: Task, run: BlockRun): Promise<BlockRun> {
+  /** Run a block with the side trip's files in place. None of its processes runs at any other time. */
+  async #runIn(fork: Fork, task: Task, next: (task: Task) => Promise<BlockRun>): Promise<BlockRun> {
+    const { block, shells } = task;
+    const { files, scope } = fork;
+    let isEntered = false;
+    try {
+      const failed = await this.#supervisor.guard('block', task, async ({ signal }) => {
+        if (!fork.shells) await files.copy(signal);
+        files.enter();
+        isEntered = true;
+        if (!fork.shells) await files.refreshRepositories(shells.workspace.env, signal);
+      });
+      if (failed) return failed;
+      fork.shells = shells;
+      fork.paused?.resume();
+      const run = await next(task);
+      return block.endsFork || run.stop ? await this.#end(task, run) : run;
+    } finally {
+      if (block.endsFork) await scope.stopProcesses();
+      // Its shells too, which have the page's HOME and would be taken for jobs of the page.
+      else fork.paused = { hasJobs: scope.jobs().length > 0, resume: await scope.pause() };
+      if (isEntered) files.leave();
+    }
+  }
+
+  async #end({ plan, index, signal, shells }: Task, run: BlockRun): Promise<BlockRun> {
     this.#runs[index] = run;
     await shells.checkBackgrounds(this.#runs);
     const hints = await shells.stopStuck(signal);
@@ -80,4 +123,11 @@ export class Forks {
     const ended = this.#runs.pop() as BlockRun;
     return hints.length > 0 ? { ...ended, hints } : ended;
   }
+}
+
+/** For a block that waited in vain: to its time limit, or through all its tries. */
+function withHint(run: BlockRun, hint: string): BlockRun {
+  return run.stop?.rule === 'timeout' || run.hints?.length
+    ? { ...run, hints: [...(run.hints ?? []), hint] }
+    : run;
 }

@@ -5,6 +5,9 @@ import type { StandIns } from './stand-ins.js';
 
 const NAME = 'no-editor';
 
+/** Those that an `edit` block stands in for. */
+export const EDITORS = ['nano', 'pico', 'vi', 'vim', 'nvim', 'emacs', 'code'];
+
 export const NO_EDITOR = 'No editor can open here.';
 export const EDITOR_CURE =
   'Give the text in a flag, as in `git commit -m`, or in an `edit` block below this one.';

@@ -10,6 +10,8 @@ export interface ProcessInfo {
   session: number;
   /** Running or about to, as opposed to waiting for something. */
   busy: boolean;
+  /** By STOP, or by a signal like it. */
+  stopped: boolean;
   environment(): string;
   /** Empty except on Linux. */
   limits(): string;
@@ -53,6 +55,7 @@ export function listProcesses(skip: Set<string>, groups: number[] = []): Process
       group: Number(group),
       session: Number(session),
       busy: state === 'R' || state === 'D',
+      stopped: state === 'T' || state === 't',
       environment: () => readProcFile(id, 'environ'),
       limits: () => readProcFile(id, 'limits'),
     };
@@ -69,6 +72,7 @@ export function listWithPs(): ProcessInfo[] {
       group: Number(group),
       session: Number(group),
       busy: /^[RDU]/.test(state),
+      stopped: state.startsWith('T'),
       environment: () => command,
       limits: () => '',
     }),
@@ -83,7 +87,16 @@ function describeGroup(group: number): ProcessInfo[] {
     return [];
   }
   return [
-    { pid: -group, parent: 0, group, session: group, busy: false, environment: () => '', limits: () => '' },
+    {
+      pid: -group,
+      parent: 0,
+      group,
+      session: group,
+      busy: false,
+      stopped: false,
+      environment: () => '',
+      limits: () => '',
+    },
   ];
 }
 
