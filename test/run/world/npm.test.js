@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { chmodSync, readdirSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { onPath } from '../../helpers/freshness.js';
 import { createProject, fence } from '../../helpers/project.js';
@@ -34,6 +34,28 @@ test("npx runs the project's programs, then the machine's, and a version is stil
   });
   expect(outputs[0]).toBe('installed -a\nworkspace -b\nown c\nown d\nglobal e\n');
   expect(outputs[1]).toContain('ENOTCACHED');
+});
+
+test("npx picks a package's program as npm does, whatever its flags", async () => {
+  const project = createProject({
+    'package.json': '{ "name": "@abx/shop", "bin": { "shop": "shop.js", "shop-admin": "admin" } }',
+    'shop.js': 'console.log("shop", ...process.argv.slice(2), process.env.NODE_OPTIONS ?? "")',
+    admin: `${says('admin')}exit 3`,
+    'node_modules/@abx/kit/package.json': '{ "name": "@abx/kit", "bin": { "a": "a", "b": "a" } }',
+    'node_modules/@abx/kit/a': says('kit'),
+  });
+  chmodSync(project.path('admin'), 0o644);
+  const commands = [
+    `npx @abx/shop "it's" --help`,
+    'npx -p @abx/shop -p @abx/kit -c "shop-admin; b"',
+    'npx --loglevel error -p @abx/shop shop-admin || echo $?',
+    'NODE_OPTIONS=--no-warnings npm --loglevel error x @abx/shop',
+    'shop-admin bare; echo ${PATH##*:}',
+  ];
+  const { outputs } = await render(fence(commands.join('\n')), { project, env, requires: 'shop' });
+  expect(outputs).toEqual([
+    "shop it's --help \nadmin\nkit\nadmin\n3\nshop --no-warnings\nadmin bare\n/opt/bin\n",
+  ]);
 });
 
 test('npm install -g is for the page alone, whose copy then comes first', async () => {

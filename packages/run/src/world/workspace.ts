@@ -5,7 +5,7 @@ import { Display, userRule } from '#page';
 import { quote, type Scope, system } from '#shell';
 import { editorStandIns } from './editor.js';
 import { buildEnvironment, searchPath, type Variables } from './environment.js';
-import { npmStandIns } from './npm.js';
+import { npmStandIns, ownProgramStandIns } from './npm.js';
 import { pagerStandIns } from './pagers.js';
 import { findBash, findOnPath } from './programs.js';
 import { pathRules, secretRules } from './rules.js';
@@ -68,6 +68,12 @@ export function createWorkspace(scope: Scope, project: Project, { settings, bloc
     },
     scope,
   );
+  const own = ownProgramStandIns(project);
+  if (Object.keys(own).length > 0) {
+    const folder = join(scope.folder, 'opt/bin');
+    writeScripts(own, folder);
+    env.PATH += delimiter + folder;
+  }
   if (settings.tty || settings.types) {
     // Ahead of `path` too, since a pager waits wherever it comes from.
     const folder = join(scope.folder, 'usr/bin');
