@@ -11,6 +11,12 @@ type PathOption = (typeof PATH_OPTIONS)[number];
 
 /** Under a site's `container`, the first path of the page that leads outside the project. Reads no file. */
 export async function findEscape(plan: Plan, project: Project): Promise<Stop | undefined> {
+  const { path } = plan.page;
+  if (path && isInside(path, project.root) && !isInside(realPath(path), project.repository))
+    return {
+      rule: 'container',
+      message: 'This page is a link to a file outside the project. The site sets `container`, so it does not run. Move the file into the project.',
+    };
   for (const option of PATH_OPTIONS) {
     for (const entry of [plan.settings[option] ?? []].flat()) {
       try {
