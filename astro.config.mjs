@@ -17,7 +17,7 @@ export default defineConfig({
       customCss: ['./site/manual.css'],
       sidebar: [
         'getting-started',
-        guides('Tasks', ['own-tool', 'existing-docs', 'write-a-tutorial', 'ci']),
+        guides('Tasks', ['own-tool', 'existing-docs', 'write-a-tutorial', 'container', 'ci']),
         guides('Blocks', ['shell', 'exit-codes', 'transcripts', 'output', 'environment', 'servers']),
         guides('Builds', ['cache', 'dev-server', 'other-hosts']),
         section('Example tutorials', 'tutorials'),

@@ -25,7 +25,9 @@ export async function container() {
   const large = writeFiles('container-large', {
     'package.json': '{}',
     'page.md': page('cat "$PROJECT_ROOT/lib/7/7.js"'),
-    ...Object.fromEntries(range(50_000, (file) => [`lib/${file % 500}/${file}.js`, `export default ${file};\n`])),
+    ...Object.fromEntries(
+      range(50_000, (file) => [`lib/${file % 500}/${file}.js`, `export default ${file};\n`]),
+    ),
   });
   // Each is run and then found cached. The difference leaves out starting the command line and looking at the disk.
   const { bare, ran, cached, reached, reachedCached } = await race({
@@ -36,7 +38,12 @@ export async function container() {
     reachedCached: () => cli(large, 'check', 'page.md'),
   });
   const row = (work, more, limit) =>
-    report(work, `${ms(more)} more than \`podman run … true\` (${ms(bare)})`, `at most ${limit} s more`, more <= limit * 1000);
+    report(
+      work,
+      `${ms(more)} more than \`podman run … true\` (${ms(bare)})`,
+      `at most ${limit} s more`,
+      more <= limit * 1000,
+    );
   row('A page in a container, beyond finding it cached', ran - cached - bare, 1);
   row('The same, reaching into a project of 50,000 files', reached - reachedCached - bare, 3);
 

@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { builds, idle, sleepers } from './builds.js';
 import { commands, loops } from './commands.js';
+import { container } from './container.js';
 import { editing } from './editing.js';
 import { WORK } from './measure.js';
 import { pages } from './pages.js';
@@ -10,7 +11,20 @@ import { repository } from './repository.js';
 import { scale } from './scale.js';
 import { forks, series } from './tutorials.js';
 
-const PARTS = { commands, loops, pages, builds, sleepers, scale, repository, series, forks, idle, editing };
+const PARTS = {
+  commands,
+  loops,
+  pages,
+  builds,
+  sleepers,
+  scale,
+  repository,
+  series,
+  forks,
+  idle,
+  editing,
+  container,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {

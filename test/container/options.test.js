@@ -83,7 +83,9 @@ describe("under a site's container, a page cannot", () => {
 
   test('be a link to a page outside', async () => {
     const project = prepare();
-    expect(await messageOf(fence('true'), { project, container, path: 'link/page.md' })).toContain('is a link');
+    expect(await messageOf(fence('true'), { project, container, path: 'link/page.md' })).toContain(
+      'is a link',
+    );
   });
 
   test('widen it through an earlier page that has no blocks', async () => {

@@ -36,7 +36,9 @@ test("the recipe for forks runs a pull request's pages, and none of its code", a
   clone.git('clone', '-q', origin.root, '.');
   origin.write({
     'bash-exec.config.mjs': 'export default {};',
-    'src/content/docs/new.md': fence(`${clone.tally()}; rm -r "$PROJECT_ROOT/src"; echo from the fork; false`),
+    'src/content/docs/new.md': fence(
+      `${clone.tally()}; rm -r "$PROJECT_ROOT/src"; echo from the fork; false`,
+    ),
   });
   commit();
   origin.git('update-ref', 'refs/pull/7/head', 'HEAD');
@@ -45,7 +47,11 @@ test("the recipe for forks runs a pull request's pages, and none of its code", a
 
   const { run } = parse(fenceTitled('.github/workflows/pages.yml')).jobs.check.steps.at(-1);
   const environment = cleanEnvironment({ NUMBER: '7', npm_config_offline: 'true' });
-  const { stdout, exitCode } = await execa('bash', ['-ec', run], { cwd: clone.root, reject: false, ...environment });
+  const { stdout, exitCode } = await execa('bash', ['-ec', run], {
+    cwd: clone.root,
+    reject: false,
+    ...environment,
+  });
   expect(stdout).toContain('| from the fork');
   expect([exitCode, clone.runs(), clone.has('src/content/docs/a.md')]).toEqual([1, [], true]);
 });

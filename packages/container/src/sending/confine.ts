@@ -15,7 +15,8 @@ export async function findEscape(plan: Plan, project: Project): Promise<Stop | u
   if (path && isInside(path, project.root) && !isInside(realPath(path), project.repository))
     return {
       rule: 'container',
-      message: 'This page is a link to a file outside the project. The site sets `container`, so it does not run. Move the file into the project.',
+      message:
+        'This page is a link to a file outside the project. The site sets `container`, so it does not run. Move the file into the project.',
     };
   for (const option of PATH_OPTIONS) {
     for (const entry of [plan.settings[option] ?? []].flat()) {
