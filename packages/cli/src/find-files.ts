@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { glob } from 'tinyglobby';
-import { isInside, MARKDOWN_FILE, OptionsError, type Project, realPath } from '#core';
+import { isInside, MARKDOWN_FILE, OptionsError, type Project, realPath, statOf } from '#core';
 
 /** The Markdown files that `paths` name, each of which may be a file, a folder or a glob. */
 export async function findFiles(paths: string[], project: Project): Promise<string[]> {
@@ -27,4 +27,10 @@ export async function expand(path: string, { generatedFolders }: Project): Promi
     .filter((file) => MARKDOWN_FILE.test(file) || file.endsWith('.mdoc'))
     .map((file) => resolve(file))
     .filter((file) => !skipped.some((folder) => isInside(file, folder)));
+}
+
+/** The same for all the names that links give one file. */
+export function identify(path: string): string {
+  const { dev, ino } = statOf(path) ?? {};
+  return ino ? `${dev}:${ino}` : path;
 }

@@ -105,6 +105,7 @@ export class Runner {
     onDependencies?: (digest: string) => void,
     isForced = false,
   ): Promise<Execution> {
+    if (page.errors.length > 0 && page.imports) onDependencies?.(page.imports);
     if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
     if (!this.#hasExecuted && this.#cache.isCold && !page.settings.container) Scope.expect();
     this.#hasExecuted = true;
@@ -144,7 +145,8 @@ export class Runner {
 
   /** A digest of what the page depends on now, to compare with that of an earlier execution. */
   async dependencies(page: Plan): Promise<string | undefined> {
-    if (this.project.cache === 'frozen') return undefined;
+    const imports = page.imports && this.plan(page.page).imports;
+    if (imports !== page.imports || page.errors.length > 0 || this.project.cache === 'frozen') return imports;
     const link = await this.#link(page);
     if (link.type === 'broken') return digest(link.stop.message);
     const { plan } = link;

@@ -8,7 +8,10 @@ import { parsedFrontmatter, readUncutFile, saysAuto } from './frontmatter.js';
 // Quick tests with no false negatives, so that a site with no blocks never loads the rest of the package.
 const HINT = /\b(?:exec|exce|exe\b|exc\b|save=)/i;
 
-type Heading = Pick<Code, 'lang' | 'meta'>;
+const PROMPT = /[$%#>❯➜] +\S/;
+const BARE_SESSION = /(?:```|~~~)[ \t]*\r?\n(?:[ \t>]*\r?\n)*.{0,200}?[$%#>❯➜] +\S/;
+
+type Heading = Pick<Code, 'lang' | 'meta'> & { value?: string };
 
 interface PlacedFence {
   node: Code;
@@ -17,15 +20,15 @@ interface PlacedFence {
 }
 
 /** @param isAuto The page may have `auto`. */
-export function isCandidate({ lang, meta }: Heading, isAuto: boolean): boolean {
-  return HINT.test(`${lang} ${meta}`) || (isAuto && mayBeShell(lang ?? ''));
+export function isCandidate({ lang, meta, value = '' }: Heading, isAuto: boolean): boolean {
+  return HINT.test(`${lang} ${meta}`) || (isAuto && (lang ? mayBeShell(lang) : PROMPT.test(value)));
 }
 
 /** The same test, on text that has not been parsed. */
 export function mayHaveCandidates(source: string, isSiteAuto = false): boolean {
   const lines = listFenceLines(source);
-  const isAuto = lines.length > 0 && (isSiteAuto || saysAuto(source));
-  return lines.some((line) => isCandidate(line, isAuto));
+  const isAuto = isSiteAuto || saysAuto(source);
+  return lines.some((line) => isCandidate(line, isAuto)) || (isAuto && BARE_SESSION.test(source));
 }
 
 export function mayBeAuto(document: Omit<Document, 'tree'>, isSiteAuto: boolean): boolean {

@@ -8,6 +8,7 @@ import { Supervisor } from './blocks/supervisor.js';
 import { runPlainly, type Task } from './blocks/task.js';
 import { editing } from './edit/edit.js';
 import { Forks } from './fork/forks.js';
+import { requiring } from './requires/requires.js';
 import { retrying } from './retry/retry.js';
 import { tearDown } from './teardown/teardown.js';
 import { typing } from './typing/typing.js';
@@ -33,7 +34,7 @@ export class PageRun {
     this.#supervisor = new Supervisor(listener, (index) => this.#pages[index] ?? '');
     this.#forks = new Forks(this.#supervisor, this.runs);
     // Outermost first.
-    this.#runBlock = [this.#forks.layer, retrying, editing, typing].reduceRight<
+    this.#runBlock = [this.#forks.layer, requiring(project), retrying, editing, typing].reduceRight<
       (task: Task) => Promise<BlockRun>
     >(
       (next, layer) => (task) => layer(task, next),

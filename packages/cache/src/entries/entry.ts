@@ -29,6 +29,7 @@ const entrySchema = z.object({
       trapExitCode: code.optional(),
       running: z.literal(true).optional(),
       laterExitCode: code.optional(),
+      lacking: z.array(z.string()).optional(),
     }),
   ),
 });

@@ -46,5 +46,6 @@ export function blockIdentity({ script, settings, typing, edits, endsFork }: Blo
     edit: edit || undefined,
     edits,
     retry,
+    requires: settings.requires,
   };
 }

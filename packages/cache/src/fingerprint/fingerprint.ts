@@ -108,7 +108,7 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
 function textOf(plan: Plan): string[] {
   const { teardown, requires, setup } = plan.settings;
   const blocks = blocksUpTo(plan).flatMap(({ script, typing = [], edits = [], settings }) => [
-    ...[script, settings.stdin ?? '', ...edits],
+    ...[script, settings.stdin ?? '', ...edits, ...(settings.requires ?? [])],
     ...(settings.answer ?? []).map(({ keys }) => keys),
     ...typing.flatMap(([, { lines }]) => lines),
   ]);

@@ -11,7 +11,6 @@ import {
   type Plan,
   plural,
   type Runner,
-  statOf,
   staysInScratch,
   whyNotRecordable,
   withCauses,
@@ -19,6 +18,7 @@ import {
 import { type Mended, mendPage, replaceFile } from '#markdown/update';
 import type { Arguments } from '../arguments.js';
 import type { Config } from '../config.js';
+import { identify } from '../find-files.js';
 import { PrettyReporter } from '../reporters/pretty.js';
 import { abortOnSignal, selectPages } from '../selection.js';
 import { Terminal } from '../terminal.js';
@@ -33,7 +33,7 @@ export async function update(args: Arguments, config: Config): Promise<number> {
   const progress = new PrettyReporter(new Terminal(process.stderr), args.verbose);
   const listener: Listener = (event) =>
     event.type === 'start' && !args.verbose ? undefined : progress.event(event);
-  const adjust = (plan: Plan): Plan => ({ ...plan, goesOnPast: 'codes' });
+  const adjust = (plan: Plan): Plan => ({ ...plan, goesOnPastCodes: true });
   const selection = await selectPages(args, config, listener, args.exitCodes ? { adjust } : {});
   const signal = abortOnSignal();
   const outcomes = new Map(
@@ -97,11 +97,6 @@ function putOff({ name, page }: Plan, earlier: Plan): Outcome {
   const message = `This page did not run, because a command of ${earlier.name} failed. Once that code is recorded and you have checked it, run \`update\` again.`;
   const failure = { line: lineOfOption(page, 'after'), column: 1, rule: 'waiting', message, output: '' };
   return { ...emptyOutcome(name, page.text), failures: [failure] };
-}
-
-function identify(path: string): string {
-  const { dev, ino } = statOf(path) ?? {};
-  return ino ? `${dev}:${ino}` : path;
 }
 
 /** Returns how many pages failed. */

@@ -41,6 +41,7 @@ const run = z.object({
   laterExitCode: code.optional(),
   edited: z.array(z.string()).optional(),
   sharesServer: mark,
+  lacking: z.array(z.string()).optional(),
   stop: stop.optional(),
   refusal: stop.optional(),
   laterOutput: z.string().optional(),

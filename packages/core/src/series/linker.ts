@@ -150,7 +150,9 @@ export class SeriesLinker {
   #read(path: string): Promise<Plan> {
     const known = this.#plans.get(path);
     const text = (this.#isBatch ? known?.text : undefined) ?? readText(path) ?? '';
-    if (known?.text === text) return known.plan;
+    // The files that its blocks are read from may have changed.
+    const refresh = (plan: Plan): Plan => (this.#isBatch || !plan.imports ? plan : this.#toPlan(plan.page));
+    if (known?.text === text) return known.plan.then(refresh);
     const plan = this.#source.readPage(path, text, this.#project).then(this.#toPlan);
     this.#plans.set(path, { text, plan });
     return plan;

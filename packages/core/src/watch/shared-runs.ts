@@ -41,14 +41,15 @@ export class SharedRuns {
     const path = page.path ?? '';
     const identity = identityOf(plan);
     let run = this.#latest.get(path);
-    if (run?.identity === identity && !run.isOutdated) run.plan = plan;
+    if (run?.identity === identity && !run.isOutdated && run.plan.imports === plan.imports) run.plan = plan;
     else run = this.#start({ path, plan, identity }, run);
 
     for (;;) {
       const execution: Execution = await run.result;
       const successor = this.#latest.get(path);
       // Restarted for a changed file, the same blocks give this caller its answer too.
-      if (successor === run || successor?.identity !== identity) return judgePage(plan, execution);
+      if (successor === run || successor?.identity !== identity)
+        return judgePage(run.plan.imports === plan.imports ? plan : run.plan, execution);
       run = successor;
     }
   }
@@ -68,7 +69,8 @@ export class SharedRuns {
 
   /** Start the same blocks again, and stop them first if they are under way. `isForced` ignores the cache. */
   restart(run: LatestRun, isForced = false): void {
-    this.#start(run, run, isForced);
+    const plan = run.plan.imports ? this.runner.plan(run.plan.page) : run.plan;
+    this.#start({ ...run, plan }, run, isForced);
   }
 
   cancel(run: LatestRun): void {

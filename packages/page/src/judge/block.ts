@@ -5,6 +5,7 @@ import { type BlockRun, outputOf, type Stop } from '../result/types.js';
 import { Patience } from '../text/patience.js';
 import { noteDoubts } from './doubts.js';
 import { findHiddenFailures } from './hidden-failures.js';
+import { judgeLacking } from './lacking.js';
 import { noteLostState } from './lost-state.js';
 import { lineOfCommand } from './spans.js';
 import { findWrongCodes, lastToEnd, statedCodes } from './written.js';
@@ -17,6 +18,7 @@ export interface Verdict {
 /** Hold what a block did against what its options expect. Pure, so a cached run is judged like a fresh one. */
 export function judgeBlock(plan: Plan, index: number, run: BlockRun): Verdict {
   const block = plan.blocks[index] as Block;
+  if (run.lacking && !run.stop) return judgeLacking(block, run.lacking);
   const stated = statedCodes(block, run);
   const [wrong] = run.stop ? [] : findWrongCodes(block, run, stated);
   const last = lastToEnd(run);

@@ -1,7 +1,8 @@
+import { lineAt } from '../plan/block.js';
 import type { Block, Note } from '../plan/types.js';
 import type { BlockRun } from '../result/types.js';
 import type { DoubtKind } from '../session/doubts.js';
-import { lineAt, readingOf } from './reading.js';
+import { readingOf } from './reading.js';
 
 const DROPPED = 'This line looks like input, but was taken for old output and did not run.';
 const OR_DELETE = 'If it is old output, delete it.';

@@ -75,10 +75,12 @@ function describeFault(fault: Fault, exit: Block['settings']['exit']): string | 
   if (fault.checked) return undefined;
   const isBad = (code: number): boolean => code !== 0 && !allows(exit, code);
   const cure = (code: number): string =>
-    `Fix it or, if this is right, add \`|| true\` or allow it with exit=${typeof exit === 'string' ? exit : [...exit, code]}.`;
+    code === NOT_FOUND
+      ? cureMissing()
+      : `Fix it or, if this is right, add \`|| true\` or allow it with exit=${typeof exit === 'string' ? exit : [...exit, code]}.`;
   if (fault.kind === 'not-found')
     return isBad(NOT_FOUND)
-      ? `The command \`${fault.text}\` was not found, and the block went on. Fix it or, if this is right, allow it with exit=${[exit, NOT_FOUND].flat()}.`
+      ? `The command \`${fault.text}\` was not found, and the block went on. ${cureMissing(fault.text)}`
       : undefined;
   const stage = fault.pipeline?.find((code) => code !== BROKEN_PIPE && isBad(code));
   if (stage !== undefined) {
@@ -88,6 +90,10 @@ function describeFault(fault: Fault, exit: Block['settings']['exit']): string | 
   if (fault.last || !isBad(fault.exitCode) || (fault.pipeline && fault.exitCode === BROKEN_PIPE))
     return undefined;
   return `\`${fault.text}\` failed with exit ${showExitCode(fault.exitCode)}, and the block went on. ${cure(fault.exitCode)}`;
+}
+
+function cureMissing(name = 'its-name'): string {
+  return `Check its spelling, install the program or name its folder in \`path\`, or add requires=${name} to leave the block out where it is missing.`;
 }
 
 function nextBlockReadsStatus({ blocks }: Plan, index: number): boolean {

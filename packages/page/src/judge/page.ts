@@ -4,6 +4,10 @@ import { judgeBlock } from './block.js';
 import { sortOutRemarks } from './remarks.js';
 import { findMismatches } from './written.js';
 
+const AUTO_HINT =
+  'This fence runs only because of `auto`. To leave it out, write exec=false after its language.';
+const NOT_THE_FENCE = /^(?:cancelled|cannot-run|invalid-frontmatter|after|setup|teardown|frozen|container)$/;
+
 export interface Failure extends Note {
   /** The line of the command at fault, where there is one. */
   culprit?: number;
@@ -61,7 +65,7 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
     const { column } = block;
     Object.assign(outcome, {
       ...sortOutRemarks(block, run),
-      status: 'passed',
+      ...(run.lacking ? { status: 'skipped', excuse: 'requires' } : { status: 'passed' }),
       duration: execution.durations[index],
     });
     if (!verdict.failure) {
@@ -81,7 +85,11 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
     if (execution.cached) break;
   }
 
-  for (const outcome of blocks) if (outcome.failures.length > 0) outcome.status = 'failed';
+  for (const outcome of blocks) {
+    const last = outcome.failures.at(-1);
+    if (last) outcome.status = 'failed';
+    if (last && outcome.block.isAuto && !NOT_THE_FENCE.test(last.rule)) last.message += `\n${AUTO_HINT}`;
+  }
   const failures = blocks.flatMap((outcome) => outcome.failures);
   return {
     name: plan.name,

@@ -1,9 +1,10 @@
 import { agrees, filledRange } from '../match/index.js';
+import { lineAt } from '../plan/block.js';
 import type { Block } from '../plan/types.js';
 import type { BlockRun } from '../result/types.js';
 import type { Session } from '../session/read.js';
 import { findStatedCode, toLines } from '../session/settle.js';
-import { lineAt, readingOf } from './reading.js';
+import { readingOf } from './reading.js';
 
 /** A stretch of written output, beside the real one. */
 export interface Passage {
@@ -93,9 +94,11 @@ function toPassage(place: Place, lines: string[], real: string[], block: Block, 
         block.settings.match,
       );
   const written = lines.slice(from, statedCode === undefined ? to : to - 1);
+  const isImported = block.file !== undefined && place.fenceIndex === block.fenceIndex;
   return {
     ...place,
-    line: place.line + from,
+    ...(isImported && { isFixed: true }),
+    line: isImported ? block.line : place.line + from,
     written: written.slice(0, filledRange(written)[1]),
     real,
     ...(statedCode !== undefined && { statedCode, codeLine: place.line + to - 1 }),

@@ -23,11 +23,6 @@ export function readingOf({ session, settings }: Block, run: BlockRun): Reading[
   });
 }
 
-/** The line of the file that has the session's line of this index. */
-export function lineAt(block: Block, index: number): number {
-  return block.line + 1 + index;
-}
-
 function commandsOf({ exchanges }: Session, { commands }: BlockRun): number[] {
   const runs = exchanges.map(({ command }) => isContent(command));
   const isOneEach = runs.filter(Boolean).length === commands.length;

@@ -72,8 +72,8 @@ export function staysInScratch({ settings, blocks }: Plan): boolean {
 /** Whether the blocks after this one are left out. */
 export function stopsPage(plan: Plan, index: number, run: BlockRun): boolean {
   const { failure } = judgeBlock(plan, index, run);
-  if (!failure || !plan.goesOnPast) return failure !== undefined;
-  if (plan.goesOnPast === 'failures') return failure.rule === 'cancelled';
+  if (plan.blocks[index]?.isOnTrial) return failure?.rule === 'cancelled';
+  if (!failure || !plan.goesOnPastCodes) return failure !== undefined;
   const codes = listUnexpected(plan.blocks[index] as Block, run);
   return (
     failure.rule !== 'exit-code' ||

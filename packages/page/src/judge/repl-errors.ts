@@ -1,7 +1,8 @@
 import { agrees, hasWildcard } from '../match/index.js';
+import { lineAt } from '../plan/block.js';
 import type { Block } from '../plan/types.js';
 import type { BlockRun } from '../result/types.js';
-import { lineAt, readingOf } from './reading.js';
+import { readingOf } from './reading.js';
 
 const nameOf = (line: string): string | undefined => /\w+(?:Error|Exception)\b/.exec(line)?.[0];
 

@@ -4,12 +4,12 @@ import { type Token, tokenize } from './tokens.js';
 import { describeMisplaced, validate } from './validate.js';
 
 const NAMES = Object.keys(blockSchema.shape);
-const REPEATABLE = new Set(['expect', 'forbid', 'inputs', 'answer']);
+const REPEATABLE = new Set(['expect', 'forbid', 'inputs', 'answer', 'requires']);
 const TAKES_PATTERN = new Set(['expect', 'forbid', 'ready', 'prompt', 'repl']);
 const TAKES_FLAG = new Set('strict hide transcript background cache match fork repl edit'.split(' '));
 const CANNOT_MIX: [option: string, reason: string, others: string][] = [
   ['save', 'runs nothing', 'background exit expect forbid stdin answer repl retry edit'],
-  ['edit', 'runs nothing', 'background exit expect forbid stdin answer repl retry session fork'],
+  ['edit', 'runs nothing', 'background exit expect forbid stdin answer repl retry session fork requires'],
   ['background', 'does not wait for the block', 'answer repl retry'],
   ['stdin', 'takes the place of the keyboard', 'answer repl'],
 ];
@@ -38,6 +38,9 @@ export function parseMeta(text: string): Meta {
       meta.isOutput = true;
       continue;
     }
+    // Other plugins and themes read `file` too, also with no value.
+    if (name === 'file') meta.rest.push(token.text);
+    if (name === 'file' && !token.value) continue;
     if (name !== 'exec' && !NAMES.includes(name)) {
       meta.rest.push(token.text);
       const warning = describeStranger(token);
@@ -88,7 +91,7 @@ function readValue({ name = '', value, quoting, text }: Token): unknown {
       throw new Error(`\`${text}\` is not valid. ${(error as Error).message}. For plain text, use quotes.`);
     }
   }
-  const isPath = name === 'save' || name === 'inputs';
+  const isPath = name === 'save' || name === 'inputs' || name === 'file';
   return value.replace(isPath ? /\\(["'])/g : /\\(.)/g, (written, letter) => ESCAPES[letter] ?? written);
 }
 
@@ -110,7 +113,7 @@ function describeStranger({ name, text, quoting }: Token): string | undefined {
   if (quoting === 'curly') return describeCurly(text);
   if (!name) return undefined;
   if (CONDITIONS.test(name))
-    return `\`${name}\` is not an option, so this block runs all the same. Write exec=false to leave it out, or name the programs that the page needs in \`requires\`.`;
+    return `\`${name}\` is not an option, so this block runs all the same. Write exec=false to leave it out, or name a program that it needs, as in requires=docker.`;
   const meant = suggest(name, NAMES);
   return describeMisplaced(name) ?? (meant && `\`${name}\` is not an option. Did you mean \`${meant}\`?`);
 }

@@ -227,6 +227,12 @@ const blockFields = {
     .describe('"some text", a /regex/ or a port from 1 to 65535'),
   /** Write the block to this file instead of running it. */
   save: text.refine((path) => !path.endsWith('/')).describe('the path of a file, such as save=config.json'),
+  /** The file whose text an empty fence has. `./` and `../` start at the page. */
+  file: text.describe('the path of a file, such as file=./demo.sh'),
+  /** Programs without which this block is left out. */
+  requires: texts
+    .transform((lists) => lists.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean))
+    .describe('the name of a program, or several with commas between'),
   /** A side trip that leaves no trace. Blocks with the same name go on from each other. */
   fork: z.union([z.boolean(), text]).describe('fork, or a name such as fork=pnpm'),
   /** What to type when a question appears. */

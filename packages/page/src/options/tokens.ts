@@ -16,7 +16,7 @@ const BRACES = /\{[^{}]*\}(?=\s|$)/y;
 const BARE = /\S*/y;
 const SPACE = /\s*/y;
 // A path may start with a slash, and that does not make a regex of what follows.
-const PATH_OPTIONS = new Set(['save', 'inputs']);
+const PATH_OPTIONS = new Set(['save', 'inputs', 'file', 'requires']);
 
 export function tokenize(meta: string): Token[] {
   const tokens: Token[] = [];

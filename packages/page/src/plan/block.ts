@@ -64,5 +64,10 @@ function listTyping({ exchanges }: Session): [number, Typing][] {
 
 /** The line in the file of a line of the block's script, counted from 0. */
 export function fileLine(block: Block, scriptLine: number): number {
-  return block.line + 1 + (block.session?.origins[scriptLine] ?? scriptLine);
+  return lineAt(block, block.session?.origins[scriptLine] ?? scriptLine);
+}
+
+/** The line in the file of a line of the block's text, counted from 0. Text from `file` stands at its fence. */
+export function lineAt(block: Block, index: number): number {
+  return block.file === undefined ? block.line + 1 + index : block.line;
 }

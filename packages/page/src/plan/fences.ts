@@ -50,11 +50,14 @@ export function coversPage(auto: SiteOptions['auto'], name: string): boolean {
 
 /** Why a fence that was probably meant to run did not. */
 export function explainIgnored(
-  { lang, meta: text }: Fence,
+  fence: Fence,
   meta: Meta,
-  pageHasExec: boolean,
+  page: { hasExec: boolean; isAuto: boolean },
 ): string | undefined {
+  const { lang, meta: text } = fence;
   if (meta.exec === false) return undefined;
+  if (page.isAuto && isBareSession(fence))
+    return 'This fence starts with a prompt but has no language, so `auto` did not run it. Write `console` on its first line, or `console exec=false` to leave it out.';
   if (lang === 'exec') return 'This fence has no language, so it was not run. Write `bash exec`.';
   const words = `${lang} ${text}`
     .replace(/"[^"]*"|'[^']*'/g, '')
@@ -70,7 +73,7 @@ export function explainIgnored(
       `Use ${SHELL_LANGUAGES.join(', ')}, or add \`save=path\` to write it to a file.`
     );
   }
-  if (holdsText(meta.options) && pageHasExec)
+  if (holdsText(meta.options) && page.hasExec)
     return `This block was not saved. Add \`exec\` beside \`${meta.options.edit ? 'edit' : 'save'}\`.`;
   const slip = SHELL_LANGUAGES.includes(lang.toLowerCase()) ? findMisspelledExec(text) : undefined;
   return slip && `This block was not run: \`${slip}\` is not an option. Did you mean \`exec\`?`;

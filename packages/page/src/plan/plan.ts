@@ -1,3 +1,4 @@
+import { digest } from '../files.js';
 import { type Meta, parseMeta } from '../options/meta.js';
 import { pageSchema } from '../options/schema.js';
 import { validate } from '../options/validate.js';
@@ -6,6 +7,7 @@ import { SlowPattern } from '../text/patience.js';
 import { planBlock } from './block.js';
 import { checkContainer } from './container.js';
 import { coversPage, explainIgnored, isRunnable } from './fences.js';
+import { findBesidePage, importFile, MAX_SOURCE_BYTES } from './imports.js';
 import { attachOutput, relateBlocks } from './relations.js';
 import { mergeSettings } from './settings.js';
 import type { Block, Fence, Note, Page, Plan } from './types.js';
@@ -13,14 +15,14 @@ import type { Block, Fence, Note, Page, Plan } from './types.js';
 import { findUnrun } from './unrun.js';
 
 const MAX_BLOCKS = 10_000;
-const MAX_SOURCE_BYTES = 1024 * 1024;
 const NOT_UTF8 =
   'This block holds U+FFFD, which stands for bytes that are not UTF-8. If the file is in another encoding, such as Windows-1252, save it as UTF-8.';
 
-/** Decide which fences run, and with which options. Touches nothing outside its arguments. */
+/** Decide which fences run, and with which options. Reads only the files that the page names. */
 export function planPage(page: Page, project: Project): Plan {
   const frontmatter = validate(pageSchema, page.frontmatter ?? {});
   const settings = mergeSettings(project.options, frontmatter.value ?? {});
+  findBesidePage(settings, page, project);
   const name = page.path === undefined ? '' : projectPath(project, page.path);
   const plan: Plan = { page, name, settings, alwaysRuns: false, blocks: [], warnings: [], errors: [] };
   // A mistake elsewhere in the frontmatter must not hide the blocks at which it is reported.
@@ -37,10 +39,10 @@ export function planPage(page: Page, project: Project): Plan {
     const meta = metas.get(fence.meta) as Meta;
     if (attachOutput(plan, fenceIndex, meta)) continue;
     if (isRunnable(fence, meta, isAuto)) {
-      addBlock(plan, fenceIndex, meta);
+      addBlock(plan, fenceIndex, meta, project);
       continue;
     }
-    const message = explainIgnored(fence, meta, hasExec);
+    const message = explainIgnored(fence, meta, { hasExec, isAuto });
     if (message) plan.warnings.push({ line: fence.line, column: fence.column, message, rule: 'not-run' });
   }
   if (plan.errors.length === 0) relateBlocks(plan);
@@ -73,11 +75,17 @@ export function lineOfOption({ text }: Page, name = 'exec'): number {
   return 1 + Math.max(0, exec, own);
 }
 
-function addBlock(plan: Plan, fenceIndex: number, meta: Meta): void {
-  const fence = plan.page.fences[fenceIndex] as Fence;
+function addBlock(plan: Plan, fenceIndex: number, meta: Meta, project: Project): void {
+  const written = plan.page.fences[fenceIndex] as Fence;
+  // Text in the fence may have come from that file already, through another plugin.
+  const { file } = written.source.trim() === '' ? meta.options : {};
+  const imported = file === undefined ? undefined : importFile(file, plan.page, project);
+  if (imported) plan.imports = digest([plan.imports, imported]);
+  const found = imported?.error === undefined ? imported : undefined;
+  const fence = found ? { ...written, source: found.text } : written;
   const place = { line: fence.line, column: fence.column };
   const blockIndex = plan.blocks.length;
-  const errors = [...meta.errors, ...checkLimits(fence, blockIndex)];
+  const errors = [...meta.errors, ...(imported?.error ? [imported.error] : checkLimits(fence, blockIndex))];
   let block: Block;
   try {
     block = planBlock(fence, fenceIndex, meta, plan.settings);
@@ -86,6 +94,10 @@ function addBlock(plan: Plan, fenceIndex: number, meta: Meta): void {
     errors.push(error.message);
     plan.settings.prompt = undefined;
     block = planBlock(fence, fenceIndex, { ...meta, options: {} }, plan.settings);
+  }
+  if (found) {
+    block.file = found.path;
+    block.highlighterMeta = block.highlighterMeta.filter((word) => !word.startsWith('file='));
   }
   plan.errors.push(...errors.map((message) => ({ ...place, message, rule: 'invalid-block', blockIndex })));
   plan.warnings.push(...meta.warnings.map((message) => ({ ...place, message, rule: 'unknown-option' })));

@@ -81,6 +81,8 @@ export interface Block {
   highlighterMeta: string[];
   /** What is run or saved: the source without prompts and old output. */
   script: string;
+  /** The file that its text is from. */
+  file?: string;
   /** If it was pasted with prompts. */
   session?: Session;
   /** The fence that holds its written output. */
@@ -89,6 +91,8 @@ export interface Block {
   mustMatch?: true;
   /** It runs only because of `auto`. */
   isAuto?: true;
+  /** `adopt` is trying it, so its failure does not stop the page. */
+  isOnTrial?: true;
   /** For `repl`, by the line of the script on which the program is started. */
   typing?: [scriptLine: number, Typing][];
   /** What the editors that it opens save, from the `edit` blocks below it. */
@@ -109,8 +113,10 @@ export interface Plan {
   blocks: Block[];
   /** The pages that it goes on from, first one first. Nothing until `after` has been followed. */
   earlier?: Plan[];
-  /** Go on past the exit `codes` that `update` may record, or past all `failures`, as `adopt` does to find them. */
-  goesOnPast?: 'codes' | 'failures';
+  /** Go on past the exit codes that `update` may record. */
+  goesOnPastCodes?: true;
+  /** A digest of what `file` brought in, if a block has that. */
+  imports?: string;
   warnings: Note[];
   /** With any of these, nothing runs. */
   errors: (Note & { blockIndex: number })[];

@@ -1,5 +1,5 @@
 import { isContent } from '../session/prompts.js';
-import { SESSION_LANGUAGES } from './block.js';
+import { lineAt, SESSION_LANGUAGES } from './block.js';
 import { type Block, type Fence, holdsText, type Note } from './types.js';
 
 // Bash would take it for a redirection, make a file of that name, and run the rest.
@@ -7,10 +7,10 @@ const PROMPT_OR_REDIRECTION = /^\s*> +([^\s./$"'`;&|<>(]+) +[^\s#;&|<>]/;
 
 /** What a block shows that would not run as its reader thinks. Found before anything runs. */
 export function findUnrun(block: Block, fence: Fence): (Note & { isError: boolean }) | undefined {
-  const { session, settings, script, line, column } = block;
+  const { session, settings, script, column } = block;
   if (holdsText(settings)) return undefined;
   const note = (isError: boolean, message: string, at = -1): Note & { isError: boolean } => ({
-    line: line + 1 + at,
+    line: lineAt(block, at),
     column,
     message,
     rule: 'not-run',
@@ -37,7 +37,15 @@ export function findUnrun(block: Block, fence: Fence): (Note & { isError: boolea
     );
   }
 
-  if (first !== -1 || fence.source.trim() === '') return undefined;
+  if (first !== -1) return undefined;
+  if (fence.source.trim() === '') {
+    const cure = block.file
+      ? `Write its commands into ${block.file}`
+      : 'Write its commands, or name a file that has them, as in file=./demo.sh';
+    return block.isAuto && !block.file
+      ? undefined
+      : note(false, `This block is empty, so nothing ran. ${cure}.`);
+  }
   const hasContent = fence.source.split('\n').some(isContent);
   const cause = hasContent
     ? 'no line starts with a prompt that we know and a command'

@@ -28,6 +28,8 @@ export interface BlockRun {
   edited?: string[];
   /** A `fork` block that ran beside a server of the page, which has no copy. */
   sharesServer?: true;
+  /** The programs in its `requires` that were missing, so that it did not run. */
+  lacking?: string[];
   // The rest belong to failures, so they are never stored.
   stop?: Stop;
   /** Like `stop`, for a block that ran to its end. */
