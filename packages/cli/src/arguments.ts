@@ -4,6 +4,7 @@ import { type HostSettings, OptionsError, parseCacheMode } from '#core';
 export const HELP = `Run the \`bash exec\` blocks of Markdown and MDX pages, without building a site.
 
 Usage
+  astro-bash-exec adopt [paths or globs]   Try the shell fences that nobody marked, and mark those that work
   astro-bash-exec check [paths or globs]   Run pages. With no path: the site's source folder,
                                            or the working directory if there is no Astro config
   astro-bash-exec update [paths or globs]  Run pages, and rewrite the written output that differs
@@ -17,11 +18,14 @@ Flags
   --concurrency <n>    How many pages run at once
   --strict             Fail on hidden failures instead of warning
   --list               Show what would run, and run nothing
-  --twice              Run each page twice, and fail on output that differs
+  --twice              With check: run each page twice, and fail on output that differs
+  --watch              With check: run a page again when it, or what it depends on, changes
+  --yes                With adopt: do not ask before running
   --dry-run            With update: print the diff, write nothing, and exit 1 if there is one
   --exit-codes         With update: record unexpected exit codes too
   --verbose            Show output as it comes, and why each page ran
-  --config <file>      A module whose default export is the options, in place of astro.config.*
+  --config <file>      A module whose default export is the options, in place of the site's
+                       config or bash-exec.config.*
   -h, --help           Show this help
   -v, --version        Show the version
 
@@ -31,8 +35,18 @@ Exit codes
 
 const REPORTERS = ['pretty', 'json', 'junit', 'github'] as const;
 
+// Ignoring `--list` or `--dry-run` would do what the user asked us not to.
+const REFUSED: Partial<Record<Arguments['command'], string>> = {
+  adopt: 'twice watch dry-run exit-codes reporter shard',
+  check: 'dry-run exit-codes yes',
+  update: 'list twice watch yes reporter',
+  clear: 'dry-run exit-codes list watch',
+  prune: 'dry-run exit-codes list watch',
+};
+const OWNERS: Record<string, string> = { 'dry-run': 'update', 'exit-codes': 'update', yes: 'adopt' };
+
 export interface Arguments {
-  command: 'check' | 'update' | 'clear' | 'prune' | 'help' | 'version';
+  command: 'adopt' | 'check' | 'update' | 'clear' | 'prune' | 'help' | 'version';
   paths: string[];
   reporter: (typeof REPORTERS)[number];
   cache: HostSettings['cache'];
@@ -41,6 +55,8 @@ export interface Arguments {
   strict: boolean;
   list: boolean;
   twice: boolean;
+  watch: boolean;
+  yes: boolean;
   dryRun: boolean;
   exitCodes: boolean;
   verbose: boolean;
@@ -61,13 +77,13 @@ export function readArguments(args: string[]): Arguments {
     throw new OptionsError(`--concurrency cannot be '${values.concurrency}'. Use a whole number above 0.`);
   }
   const command = values.help ? 'help' : values.version ? 'version' : readCommand(positionals);
-  // Ignoring `--list` or `--dry-run` would do what the user asked us not to.
-  const misplaced =
-    command === 'update' ? (['list', 'twice'] as const) : (['dry-run', 'exit-codes'] as const);
-  const flag =
-    misplaced.find((name) => values[name]) ?? (command === 'update' && reporter !== 'pretty' && 'reporter');
-  if (flag && command !== 'help')
-    throw new OptionsError(`--${flag} works only with \`${command === 'update' ? 'check' : 'update'}\`.`);
+  const given = { ...values, reporter: reporter !== 'pretty', shard: count > 1 };
+  const findGiven = (flags = ''): string | undefined =>
+    flags.split(' ').find((name) => given[name as 'list']);
+  const flag = findGiven(REFUSED[command]);
+  if (flag) throw new OptionsError(`--${flag} works only with \`${OWNERS[flag] ?? 'check'}\`.`);
+  const clash = values.watch && findGiven('list twice reporter shard');
+  if (clash) throw new OptionsError(`--watch does not work with --${clash}. Leave out one of them.`);
   if (values.twice && (values.cache ?? process.env.BASH_EXEC_CACHE) === 'frozen')
     throw new OptionsError(
       '--twice has to run the pages, which a frozen cache rules out. Leave out one of them.',
@@ -75,6 +91,8 @@ export function readArguments(args: string[]): Arguments {
   return {
     command,
     twice: values.twice,
+    watch: values.watch,
+    yes: values.yes,
     dryRun: values['dry-run'],
     exitCodes: values['exit-codes'],
     paths: positionals.slice(1),
@@ -90,13 +108,14 @@ export function readArguments(args: string[]): Arguments {
 }
 
 function readCommand([command, ...rest]: string[]): Arguments['command'] {
-  if (command === 'check' || command === 'update' || command === 'help') return command;
+  if (command === 'adopt' || command === 'check' || command === 'update' || command === 'help')
+    return command;
   const action = rest.join(' ');
   if (command === 'cache' && (action === 'clear' || action === 'prune')) return action;
   if (command === 'cache') throw new OptionsError('`cache` takes one word: clear or prune.');
   const cause = command === undefined ? 'No command was given.' : `'${command}' is not a command.`;
   throw new OptionsError(
-    `${cause} Use \`check [paths]\`, \`update [paths]\`, \`cache clear\` or \`cache prune\`, or see --help.`,
+    `${cause} Use \`adopt [paths]\`, \`check [paths]\`, \`update [paths]\`, \`cache clear\` or \`cache prune\`, or see --help.`,
   );
 }
 
@@ -113,6 +132,8 @@ function parse(args: string[]) {
         strict: { type: 'boolean', default: false },
         list: { type: 'boolean', default: false },
         twice: { type: 'boolean', default: false },
+        watch: { type: 'boolean', default: false },
+        yes: { type: 'boolean', short: 'y', default: false },
         'dry-run': { type: 'boolean', default: false },
         'exit-codes': { type: 'boolean', default: false },
         verbose: { type: 'boolean', default: false },

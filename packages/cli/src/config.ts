@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { astroSettings, type HostSettings, OptionsError, validateSiteOptions } from '#core';
+import { astroSettings, type HostSettings, OptionsError, readText, validateSiteOptions } from '#core';
 import { loadDocusaurusConfig } from './docusaurus-config.js';
 import { importConfig } from './import-config.js';
 
 const SITE_CONFIGS = ['astro', 'docusaurus'].flatMap((host) =>
   ['mjs', 'js', 'ts', 'mts', 'cjs', 'cts'].map((extension) => `${host}.config.${extension}`),
 );
+const OWN_CONFIGS = ['mjs', 'js', 'ts', 'mts'].map((extension) => `bash-exec.config.${extension}`);
 const OPTIONS = Symbol.for('astro-bash-exec.options');
 
 type Folder = string | URL | undefined;
@@ -26,6 +27,8 @@ export interface Config {
   host: HostSettings;
   /** Where to look for pages, if not in the source folder. */
   pagesFolder?: string;
+  /** The file that the options come from, as it is shown. */
+  file?: string;
   warning?: string;
 }
 
@@ -34,24 +37,35 @@ export async function loadConfig(file: string | undefined): Promise<Config> {
   if (file !== undefined && !existsSync(file))
     throw new OptionsError(`--config names ${file}, which does not exist.`);
   const isSiteConfig = file !== undefined && SITE_CONFIGS.includes(basename(file));
-  const path = isSiteConfig ? resolve(file) : findSiteConfig(process.cwd());
+  const path = isSiteConfig ? resolve(file) : findUpwards(SITE_CONFIGS, process.cwd());
   const load = basename(path ?? '').startsWith('astro') ? loadAstroConfig : loadDocusaurusConfig;
-  const site: Config = path ? await load(path) : { options: {}, host: { root: process.cwd() } };
-  if (file === undefined || isSiteConfig) return site;
+  const site: Config | undefined = path === undefined ? undefined : await load(path);
+  const own =
+    file === undefined ? findUpwards(OWN_CONFIGS, process.cwd()) : isSiteConfig ? undefined : resolve(file);
+  const show = (absolute: string): string => relative(process.cwd(), absolute);
+  if (site && path && (own === undefined || (file === undefined && !site.warning))) {
+    const isIgnored = own !== undefined && !readText(path)?.includes('bash-exec.config');
+    const warning = isIgnored
+      ? `${show(own)} is not used, because ${show(path)} has the plugin's options. Import it there, or pass --config.`
+      : site.warning;
+    return { ...site, warning, file: site.warning ? undefined : show(path) };
+  }
+  if (own === undefined) return { options: {}, host: { root: process.cwd() } };
 
-  const options = await importConfig(resolve(file));
+  const options = await importConfig(own);
   if (options === undefined)
-    throw new OptionsError(`${file} has no default export. Write \`export default { … }\`.`);
+    throw new OptionsError(`${file ?? show(own)} has no default export. Write \`export default { … }\`.`);
   validateSiteOptions(options);
-  return { options: options as object, host: site.host, pagesFolder: site.pagesFolder };
+  const host = site?.host ?? { root: file === undefined ? dirname(own) : process.cwd() };
+  return { options: options as object, host, pagesFolder: site?.pagesFolder, file: show(own) };
 }
 
-/** Looks upwards, but not out of the package or the repository. */
-function findSiteConfig(folder: string): string | undefined {
-  const found = SITE_CONFIGS.map((name) => join(folder, name)).find((path) => existsSync(path));
+/** Not out of the package or the repository. */
+function findUpwards(names: string[], folder: string): string | undefined {
+  const found = names.map((name) => join(folder, name)).find((path) => existsSync(path));
   const isTop =
     dirname(folder) === folder || ['package.json', '.git'].some((name) => existsSync(join(folder, name)));
-  return found ?? (isTop ? undefined : findSiteConfig(dirname(folder)));
+  return found ?? (isTop ? undefined : findUpwards(names, dirname(folder)));
 }
 
 async function loadAstroConfig(path: string): Promise<Config> {

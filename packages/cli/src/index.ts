@@ -32,6 +32,8 @@ async function dispatch(argv: string[]): Promise<number> {
     return 0;
   }
   const config = await loadConfig(args.config);
+  if (args.command === 'adopt') return (await import('./adopt/adopt.js')).adopt(args, config);
+  if (args.watch) return (await import('./watch.js')).watch(args, config);
   if (args.command === 'update') return (await import('./update/update.js')).update(args, config);
   return args.command === 'check' ? check(args, config) : cleanCache(args.command, config);
 }

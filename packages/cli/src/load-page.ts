@@ -14,8 +14,16 @@ import { decode } from './encoding.js';
 /** A page to run, or the outcome of one that could not be read. */
 export type Loaded = { plan: Plan; unreadable?: undefined } | { unreadable: Outcome };
 
-/** Nothing for a file that has no blocks and nothing to warn of. */
-async function loadPage(path: string, runner: Runner): Promise<Loaded | undefined> {
+/**
+ * Nothing for a file that has no blocks and nothing to warn of.
+ *
+ * @param takesUnmarked Fences that nobody marked count too.
+ */
+export async function loadPage(
+  path: string,
+  runner: Runner,
+  takesUnmarked = false,
+): Promise<Loaded | undefined> {
   const unreadable = (rule: string, message: string, line = 1, text = ''): Loaded => ({
     unreadable: {
       ...emptyOutcome(projectPath(runner.project, path), text),
@@ -33,7 +41,7 @@ async function loadPage(path: string, runner: Runner): Promise<Loaded | undefine
   }
   const { text, foreign } = decode(bytes);
   const { project } = runner;
-  if (!mayHaveCandidates(text, coversPage(project.options.auto, projectPath(project, path))))
+  if (!mayHaveCandidates(text, takesUnmarked || coversPage(project.options.auto, projectPath(project, path))))
     return undefined;
   if (path.endsWith('.mdoc'))
     return { unreadable: warnOfMarkdoc(projectPath(project, path), outlineFences(text)) };
@@ -43,7 +51,7 @@ async function loadPage(path: string, runner: Runner): Promise<Loaded | undefine
   }
   try {
     const plan = runner.plan(await readPage(path, text, project));
-    return plan.blocks.length + plan.warnings.length > 0 ? { plan } : undefined;
+    return takesUnmarked || plan.blocks.length + plan.warnings.length > 0 ? { plan } : undefined;
   } catch (error) {
     const { message, line } = error as Error & { line?: number };
     return unreadable('syntax', `This is not valid MDX, so its blocks were not run: ${message}`, line, text);

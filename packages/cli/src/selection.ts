@@ -22,28 +22,19 @@ export async function selectPages(
   listener: Listener,
   more: Partial<RunnerSettings> = {},
 ): Promise<Selection> {
-  const flags = {
-    ...(args.strict && { strict: true }),
-    ...(args.concurrency && { concurrency: args.concurrency }),
-  };
   let pages: Loaded[] = [];
   const listPages = (): string[] =>
     pages.flatMap((page) => (!page.unreadable && page.plan.settings.after && page.plan.page.path) || []);
-  const createRunner = (): Runner =>
-    new Runner(
-      { ...config.options, ...flags },
-      { ...config.host, cache: args.cache, mode: 'batch', listener, readPage, listPages, ...more },
-    );
-  const runner = createRunner();
+  const another = (): Runner => createRunner(args, config, listener, { listPages, ...more });
+  const runner = another();
   if (config.warning) listener({ type: 'warning', message: config.warning });
 
-  const paths =
-    args.paths.length > 0 ? args.paths : [config.pagesFolder ?? config.host.sourceFolder ?? process.cwd()];
-  const all = await loadPages(await findFiles(paths, runner.project), runner);
+  const all = await loadPages(await findFiles(pathsOf(args, config), runner.project), runner);
   if (all.length === 0)
     listener({
       type: 'warning',
-      message: 'No page has a block to run. Mark one with `exec`, as in ```bash exec.',
+      message:
+        'No page has a block to run. Mark one with `exec`, as in ```bash exec, or let `adopt` mark those that work.',
     });
   // Dealt out in the order of their paths, which every machine with this checkout agrees on. A series counts as one.
   const series = await Promise.all(
@@ -57,7 +48,27 @@ export async function selectPages(
   pages = all.filter(
     (_, index) => (positions.get(series[index] ?? '') ?? 0) % args.shard.count === args.shard.index - 1,
   );
-  return { runner, pages, createRunner };
+  return { runner, pages, createRunner: another };
+}
+
+export function createRunner(
+  args: Arguments,
+  config: Config,
+  listener: Listener,
+  more: Partial<RunnerSettings>,
+): Runner {
+  const flags = {
+    ...(args.strict && { strict: true }),
+    ...(args.concurrency && { concurrency: args.concurrency }),
+  };
+  return new Runner(
+    { ...config.options, ...flags },
+    { ...config.host, cache: args.cache, mode: 'batch', listener, readPage, ...more },
+  );
+}
+
+export function pathsOf({ paths }: Arguments, { pagesFolder, host }: Config): string[] {
+  return paths.length > 0 ? paths : [pagesFolder ?? host.sourceFolder ?? process.cwd()];
 }
 
 /** The signal's reason is the exit code to end with. A second Ctrl-C ends us at once, and the launcher cleans up. */

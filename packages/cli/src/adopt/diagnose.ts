@@ -1,0 +1,70 @@
+import {
+  agrees,
+  type Block,
+  type BlockOutcome,
+  type BlockRun,
+  listPassages,
+  listUnexpected,
+  type Note,
+  outputOf,
+  toLines,
+} from '#core';
+import type { Reason } from './candidates.js';
+
+const SAYS_MISSING =
+  /no such file|not found|not a directory|(?:can't|cannot|could not|couldn't|unable to) (?:open|read|find|access|stat)|does not exist|ENOENT/i;
+const NO_PROGRAM =
+  /^(?:[\w/]*sh|env|xargs): (?:line \d+: |\d+: )?['‘]?([^\s:'’]+)['’]?: (?:command not found|not found$)/m;
+const LAST_SIGNAL = 128 + 64;
+
+/** Why a fence did not work, in the terms of its cure. */
+export function diagnose({ block, run, failures }: BlockOutcome, warning: Note | undefined): Reason {
+  const failure = failures.find(({ diff }) => !diff);
+  if (failure?.rule === 'timeout') return { cause: 'slow', detail: 'still running' };
+  const output = run ? outputOf(run) : '';
+  const program = NO_PROGRAM.exec(output)?.[1] ?? run?.faults?.find(({ kind }) => kind === 'not-found')?.text;
+  if (program !== undefined) return { cause: 'program', detail: program };
+  const lines = toLines(output).slice(-50);
+  const words = new Set(block.script.match(/[\p{L}\p{N}_.@*/~-]+/gu));
+  for (const line of lines.filter((text) => SAYS_MISSING.test(text))) {
+    // A program starts its message with its own name, and Node gives the whole path.
+    const named = (line.match(/[\p{L}\p{N}_.@*/~-]+/gu) ?? [])
+      .slice(1)
+      .map((word) => word.replace(/^\/home\/user\/|\.$/g, ''))
+      .find(
+        (word) =>
+          words.has(word) &&
+          !/^(?:cd|-.*|not?|such|file|or|directory|open|read|find|found|line|to)$/i.test(word),
+      );
+    if (named) return { cause: 'file', detail: named.replace(/^\.\//, '') };
+  }
+  const isPrinted = failure?.rule === 'exit-code' && lines.length > 0;
+  const said = lines.find((line) => /\b(?:error|fatal)\b/i.test(line)) ?? lines.at(-1);
+  const message = (failure ?? warning)?.message.split(/(?<=\.) |\n/)[0];
+  return {
+    cause: 'fails',
+    detail: (isPrinted ? said : message)?.trim().slice(0, 160) ?? 'it ends the shell',
+  };
+}
+
+/** The `exit` for a block in which each command that fails is written with the very error that it gave. */
+export function explainExit(block: Block, run: BlockRun): string | undefined {
+  const failed = listUnexpected(block, run);
+  const passages = listPassages(block, run);
+  const isShown = (command: number): boolean => {
+    const own = passages.filter((passage) => passage.command === command);
+    const code = run.commands[command]?.exitCode ?? 0;
+    return (
+      code !== 0 &&
+      (code <= 128 || code > LAST_SIGNAL) &&
+      own.some(({ written }) => /\w/.test(written.at(-1) ?? '')) &&
+      own.every(({ written, real }) => agrees(written, real, block.settings.match))
+    );
+  };
+  if (run.stop || failed.length === 0 || !failed.every(isShown)) return undefined;
+  const codes = new Set([
+    run.exitCode ?? 0,
+    ...failed.map((command) => run.commands[command]?.exitCode ?? 0),
+  ]);
+  return `exit=${[...codes].sort((a, b) => a - b)}`;
+}
