@@ -118,9 +118,9 @@ export function withAstro(project, [program, ...programArgs]) {
     astro,
     build: (env, ...flags) => astro(['build', ...flags], env),
     html: (url) => project.read(join('dist', url, 'index.html')),
-    async dev(flags = ['--ignore-lock'], env = {}) {
+    async dev(flags = ['--ignore-lock'], env = {}, host = '127.0.0.1') {
       const port = await freePort();
-      const server = astro(['dev', '--host', '127.0.0.1', '--port', String(port), ...flags], env);
+      const server = astro(['dev', '--host', host, '--port', String(port), ...flags], env);
       let log = '';
       server.all.on('data', (chunk) => {
         log += chunk;

@@ -1,5 +1,6 @@
 import { formatFailure, type LatestRun, type Outcome, type Page, projectPath, type RunEvent } from '#core';
 import type { AstroSetup, DevServer } from './astro-setup.js';
+import { guessAddresses } from './controls/addresses.js';
 import { createAnswers } from './controls/answers.js';
 import { markCard } from './controls/card-ids.js';
 import { serveQuestions } from './controls/endpoint.js';
@@ -18,6 +19,9 @@ export class DevSite extends Site {
   readonly #setup: AstroSetup;
   readonly #results = new Results(this.runs);
   readonly #progress = new Progress(this.runs);
+  readonly #waitingPage = new WaitingPage(this.runs, ({ plan: { name, page } }) =>
+    guessAddresses({ name, text: page.text }, this.#setup.routes, this.#setup.config),
+  );
   readonly #preview: Preview;
   /** The runs whose start is in the terminal. One that is served from the cache has none. */
   readonly #logged = new WeakSet<LatestRun>();
@@ -45,7 +49,6 @@ export class DevSite extends Site {
   attach(devServer: DevServer): void {
     this.#devServer = devServer;
     this.#preview.attach(devServer);
-    const waitingPage = new WaitingPage(this.runs);
     const answers = createAnswers({
       setup: this.#setup,
       devServer,
@@ -54,12 +57,14 @@ export class DevSite extends Site {
       progress: this.#progress,
       runAgain: (run) => void this.#preview.runAgain(run),
     });
-    handleFirst(devServer, (...request) => waitingPage.handle(...request));
+    handleFirst(devServer, (...request) => this.#waitingPage.handle(...request));
     handleFirst(devServer, serveQuestions(answers));
   }
 
   override async check(page: Page, isStored: boolean): Promise<Outcome> {
-    const outcome = await super.check(page, isStored);
+    const checking = super.check(page, isStored);
+    if (isStored) this.#preview.onEntry(page.path ?? '', checking);
+    const outcome = await checking;
     this.#preview.onRender(page.path ?? '');
     this.#tellBrowsers();
     return outcome;
@@ -72,11 +77,13 @@ export class DevSite extends Site {
 
   override close(): Promise<void> {
     this.#preview.close();
+    this.#waitingPage.close();
     this.#devServer = undefined;
     return super.close();
   }
 
   protected override onStart(run: LatestRun): void {
+    this.#progress.noteStart(run);
     this.#tellBrowsers();
     void run.result.then(() => {
       if (this.#logged.has(run))
@@ -90,7 +97,7 @@ export class DevSite extends Site {
     super.onEvent(event);
     this.#progress.note(event);
     if (event.type !== 'start') return;
-    const run = this.runs.all().find(({ plan, execution }) => plan.name === event.name && !execution);
+    const run = this.runs.underWay().find(({ plan }) => plan.name === event.name);
     if (!run) return;
     this.#logged.add(run);
     this.log.runStarted(event.name, event.reason);

@@ -1,8 +1,10 @@
 import { request } from 'node:http';
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { isFromOwnPage } from '../../../packages/astro/dist/controls/guard.js';
-import { createSite } from '../../helpers/astro.js';
+import { createSite, withAstro } from '../../helpers/astro.js';
 import { serve, useBrowser } from '../../helpers/browser.js';
+import { REPOSITORY } from '../../helpers/packages.js';
 import { ask, cardsOf, stale } from '../../helpers/preview.js';
 import { fence } from '../../helpers/project.js';
 
@@ -113,4 +115,53 @@ test('another origin, a tunnel and a forged message get nothing', async () => {
 
   expect(await ask(dev, 'accept', card)).toEqual({});
   expect(site.read('src/pages/page.md')).not.toBe(text);
+});
+
+test('under --host, a client on this machine is answered and one from another address is not', async () => {
+  const text = stale('new');
+  const site = createSite({ 'src/pages/page.md': text });
+  // Both addresses exist only in a network of the server's own.
+  const [own, other] = ['192.0.2.1', '192.0.2.2'];
+  const network = `ip link set lo up; ip address add ${own}/32 dev lo; ip address add ${other}/32 dev lo`;
+  const astro = [process.execPath, `${REPOSITORY}/node_modules/astro/bin/astro.mjs`];
+  const inNetwork = [
+    'unshare',
+    '--map-root-user',
+    '--net',
+    'sh',
+    '-ec',
+    `${network}; exec "$@"`,
+    'sh',
+    ...astro,
+  ];
+  const dev = await withAstro(site, inNetwork).dev(['--ignore-lock'], {}, '0.0.0.0');
+  const { port } = new URL(dev.address(''));
+  const curl = async (from, path, ...more) => {
+    const enter = ['--target', dev.server.pid, '--user', '--net', '--preserve-credentials'];
+    const request = ['--silent', '--noproxy', '*', '--interface', from, `http://${own}:${port}/${path}`];
+    return (await execa('nsenter', [...enter, 'curl', ...request, ...more])).stdout;
+  };
+  const post = (from, name, question, host = own) => {
+    const headers = [
+      `host: ${host}:${port}`,
+      `origin: http://${host}:${port}`,
+      'content-type: application/json',
+    ];
+    return curl(
+      from,
+      `__bash-exec/${name}`,
+      ...headers.flatMap((line) => ['-H', line]),
+      '-d',
+      JSON.stringify(question),
+    );
+  };
+
+  const [card] = cardsOf(await curl(other, 'page'));
+  for (const host of [own, 'localhost']) {
+    expect(await post(other, 'accept', card, host)).toMatch('on the machine that runs it');
+    expect(await post(other, 'status', { pages: [card.page] }, host)).toMatch('on the machine that runs it');
+  }
+  expect(site.read('src/pages/page.md')).toBe(text);
+  expect(await post(own, 'accept', card)).toBe('{}');
+  expect(site.read('src/pages/page.md')).toBe(stale('new', 'new'));
 });

@@ -111,3 +111,23 @@ test('an edit that goes on from a waiting shell is shown too', async () => {
   await statusOf(page).toMatch(/^Running src\/notes\/entry-md\.md:5.*\nthree$/s);
   expect(site.runs()).toHaveLength(3);
 });
+
+test('a first visit to a new entry shows its run, and other pages do not wait for it', async () => {
+  const site = createSite({ 'src/notes/other.md': fence('echo other') });
+  const dev = await site.dev();
+  const other = await settled(await open(dev.address('notes/other')));
+  const text = fence(`echo new; ${until(site, 'go')}`, 'timeout=5m');
+  site.write({ 'src/notes/new.md': text });
+  await eventually(dev.log).toContain('Running src/notes/new.md');
+  const page = await open(dev.address('notes/new'));
+  await statusOf(page).toMatch(/^Running src\/notes\/new\.md:1\s.*\nnew$/s);
+
+  await other.reload();
+  await settled(other);
+  await statusOf(other).toBe('');
+  site.write({ 'src/notes/new.md': `Prose.\n\n${text}` });
+  await statusOf(page).toMatch(/^Running src\/notes\/new\.md:3\s.*\necho new.*\nnew$/s);
+  site.write({ '../go': '' });
+  await shows(page, 'new');
+  expect((await page.goto(dev.address('notes/nowhere'))).status()).toBe(404);
+});

@@ -1,6 +1,6 @@
 import { visit } from './server.js';
 
-const RETRY_MS = 100;
+const RETRY_MS = { waiting: 100, away: 1000 };
 
 let attempt: AbortController | undefined;
 
@@ -16,12 +16,12 @@ export async function reloadWhenReady(isWorthIt: (html: string) => boolean = () 
   while (!signal.aborted) {
     const answer = await visit(location.href, signal);
     if (signal.aborted) return;
-    if (answer !== 'waiting') {
+    if (typeof answer === 'object') {
       if (isWorthIt(answer.html)) location.reload();
       else attempt = undefined;
       return;
     }
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS[answer]));
   }
 }
 

@@ -37,18 +37,19 @@ export function act<Name extends Action>(name: Name, question: Question<Name>): 
     .catch(() => ({ refusal: 'The dev server does not answer. Start it again.' }));
 }
 
-/** Ask for a page as a visit would. The answer is `waiting` if its blocks are still running. */
+/** Ask for a page as a visit would. The answer is `waiting` if its blocks are still running, and `away` if the server is. */
 export async function visit(
   address: string,
   signal?: AbortSignal,
-): Promise<{ isFound: boolean; html: string } | 'waiting'> {
+): Promise<{ isFound: boolean; html: string } | 'waiting' | 'away'> {
   try {
+    // A redirect to another site could not be read.
     const headers = { accept: 'text/html', [WAITING_HEADER]: '1' };
-    const response = await fetch(address, { headers, cache: 'no-store', signal });
+    const response = await fetch(address, { headers, cache: 'no-store', redirect: 'manual', signal });
     const html = await response.text();
     return response.headers.has(WAITING_HEADER) ? 'waiting' : { isFound: response.ok, html };
   } catch {
-    return { isFound: false, html: '' };
+    return 'away';
   }
 }
 

@@ -101,7 +101,7 @@ async function tryAddresses({ page, addresses }: PageProblems): Promise<string |
   let existing: string | undefined;
   for (const address of visited ? [visited, ...addresses] : addresses) {
     const answer = await visit(address);
-    if (answer === 'waiting' || answer.html.includes(page)) return address;
+    if (typeof answer === 'string' || answer.html.includes(page)) return address;
     if (answer.isFound) existing ??= address;
   }
   return existing;

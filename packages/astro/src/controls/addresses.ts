@@ -9,7 +9,7 @@ const MOST_GUESSES = 8;
  * tried in each route that has one parameter. The browser finds out which is right.
  */
 export function guessAddresses(
-  { name, text }: Outcome,
+  { name, text }: Pick<Outcome, 'name' | 'text'>,
   routes: IntegrationResolvedRoute[],
   { base, trailingSlash }: AstroConfig,
 ): string[] {

@@ -23,6 +23,8 @@ interface Activity {
 /** Follows the runner's events, to tell what a page is waiting for. */
 export class Progress {
   readonly #runs: SharedRuns;
+  /** Events give the lines of this plan, though a save of prose may move them meanwhile. */
+  readonly #startedWith = new WeakMap<LatestRun, Plan>();
   readonly #activities = new Map<string, Activity>();
 
   constructor(runs: SharedRuns) {
@@ -47,14 +49,18 @@ export class Progress {
     }
   }
 
+  noteStart(run: LatestRun): void {
+    this.#startedWith.set(run, run.plan);
+  }
+
   noteEnd({ plan }: LatestRun): void {
-    if (this.#underWay().length === 0) this.#activities.clear();
+    if (this.#runs.underWay().length === 0) this.#activities.clear();
     else if (this.#activities.get(plan.name)?.type === 'teardown') this.#activities.delete(plan.name);
   }
 
   /** @param among The runs that a page's cards came from. Without any, it may be about to get its first. */
   async describe(among: LatestRun[]): Promise<RunStatus | undefined> {
-    const runs = this.#underWay().filter((run) => among.length === 0 || among.includes(run));
+    const runs = this.#runs.underWay().filter((run) => among.length === 0 || among.includes(run));
     const run = runs.toSorted((a, b) => a.startedAt - b.startedAt).at(-1);
     if (!run) return undefined;
     const own = this.#activities.get(run.plan.name);
@@ -66,7 +72,7 @@ export class Progress {
     const blocks = type === 'block' ? ((await this.#planOf(activity))?.blocks ?? []) : [];
     const index = blocks.findIndex((block) => block.line === line);
     const subject = {
-      block: `${name}:${line}`,
+      block: `${name}:${(own && run.plan.blocks[index]?.line) ?? line}`,
       setup: `the setup of ${name}`,
       teardown: `the teardown of ${name}`,
       image: `the container image of ${name}`,
@@ -78,10 +84,6 @@ export class Progress {
       ms: performance.now() - since,
       output,
     };
-  }
-
-  #underWay(): LatestRun[] {
-    return this.#runs.all().filter(({ finishedAt }) => finishedAt === undefined);
   }
 
   /** Another page of its series, or else one that may hold its place in the queue. */
@@ -100,8 +102,8 @@ export class Progress {
     const path = resolve(runner.project.root, activity.name);
     const run = this.#runs.get(path);
     activity.plan ??=
-      run && !run.isOutdated
-        ? Promise.resolve(run.plan)
+      run && !run.execution
+        ? Promise.resolve(this.#startedWith.get(run))
         : readPage(path, readText(path) ?? '', runner.project).then(
             (page) => runner.plan(page),
             () => undefined,

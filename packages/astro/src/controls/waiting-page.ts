@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { SharedRuns } from '#core';
+import type { LatestRun, SharedRuns } from '#core';
 import { browserModuleUrl } from '../internals/browser-modules.js';
 import { dropWrite } from '../internals/dev-server.js';
 import { WAITING_HEADER } from '../protocol.js';
 
 const PATIENCE_MS = 150;
+// A page can also wait for one that it includes, but may just as well be slow to compile.
+const PATIENCE_IF_UNSURE_MS = 1500;
 const CHECK_MS = 50;
 // Long enough for the browser to hear that its page is ready, and to ask for it.
 const READY_FOR_MS = 3000;
@@ -28,12 +30,15 @@ const HTML = `<!doctype html>
  */
 export class WaitingPage {
   readonly #runs: SharedRuns;
+  readonly #addressesOf: (run: LatestRun) => string[];
   /** The addresses for which Astro is still at work on a request that has had this page for an answer. */
   readonly #pending = new Set<string>();
   /** When Astro was asked, for each address that it has just answered. That one waits for no earlier run. */
   readonly #ready = new Map<string, number>();
+  #isClosed = false;
 
-  constructor(runs: SharedRuns) {
+  constructor(runs: SharedRuns, addressesOf: (run: LatestRun) => string[]) {
+    this.#addressesOf = addressesOf;
     this.#runs = runs;
   }
 
@@ -41,17 +46,28 @@ export class WaitingPage {
     const { url = '/', method, headers } = request;
     // Browsers send the second only with a visit, and unlike the first also to an address that is not secure.
     const isVisit = headers['sec-fetch-dest'] === 'document' || headers['upgrade-insecure-requests'];
-    if (method === 'GET' && (isVisit || headers[WAITING_HEADER])) {
-      if (this.#pending.has(url) && this.#mayWait(url)) {
+    const isScript = WAITING_HEADER in headers;
+    if (method === 'GET' && (isVisit || isScript)) {
+      const isDue = (waited: number): boolean => {
+        const runs = this.#runsBefore(url);
+        if (runs.length === 0 || waited < PATIENCE_MS) return false;
+        return isScript || waited > PATIENCE_IF_UNSURE_MS || runs.some((run) => this.#isServedAt(run, url));
+      };
+      if (this.#isClosed ? isScript : this.#pending.has(url) && isDue(PATIENCE_MS)) {
         sendWaitingPage(response);
         return;
       }
-      this.#watch(url, response);
+      this.#watch(url, response, isDue);
     }
     next();
   }
 
-  #watch(url: string, response: ServerResponse): void {
+  /** The server is about to restart, and a page that reloaded now might find none. */
+  close(): void {
+    this.#isClosed = true;
+  }
+
+  #watch(url: string, response: ServerResponse, isDue: (waited: number) => boolean): void {
     const askedAt = performance.now();
     const onAnswer = (status: number): void => {
       this.#pending.delete(url);
@@ -61,19 +77,22 @@ export class WaitingPage {
     };
     const takeOver = interceptAnswer(response, onAnswer);
     const timer = setInterval(() => {
-      if (response.headersSent || performance.now() - askedAt < PATIENCE_MS || !this.#mayWait(url)) return;
+      if (response.headersSent || !isDue(performance.now() - askedAt)) return;
       this.#pending.add(url);
       takeOver(sendWaitingPage);
     }, CHECK_MS);
     response.once('close', () => clearInterval(timer));
   }
 
-  /** Nothing tells which pages an address is made of. */
-  #mayWait(url: string): boolean {
+  /** The runs that an address may be waiting for. Nothing tells for sure which pages it is made of. */
+  #runsBefore(url: string): LatestRun[] {
     const readyAt = this.#ready.get(url) ?? -Infinity;
-    return this.#runs
-      .all()
-      .some(({ startedAt, finishedAt }) => finishedAt === undefined && startedAt > readyAt);
+    return this.#runs.underWay().filter(({ startedAt }) => startedAt > readyAt);
+  }
+
+  #isServedAt(run: LatestRun, url: string): boolean {
+    const bare = (address: string): string => address.replace(/\/?(?:\?.*)?$/, '');
+    return this.#addressesOf(run).map(bare).includes(bare(url));
   }
 }
 

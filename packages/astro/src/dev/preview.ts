@@ -69,6 +69,11 @@ export class Preview {
     }
   }
 
+  /** Astro is rendering a page for its store. */
+  onEntry(path: string, checking: Promise<unknown>): void {
+    if (this.#devServer && !this.#parts.records.get(path)) this.#refresher.expectEntry(checking);
+  }
+
   onRender(path: string): void {
     this.#refresher.noteRender(path);
     this.#watcher?.pollSoon();
@@ -164,8 +169,10 @@ export class Preview {
     this.#outdatedAt.set(run, since);
     if (performance.now() - since < RENDER_PATIENCE_MS) return;
     const page = await readPage(path, readText(path) ?? '', runs.runner.project).catch(() => undefined);
-    if (page && this.#watcher && runs.get(path) === run)
-      log.page(await runs.check(page), runs.runner.project.root);
+    if (!this.#watcher || runs.get(path) !== run) return;
+    if (page) log.page(await runs.check(page), runs.runner.project.root);
+    else runs.forget(path);
+    this.#parts.onChange(path);
   }
 
   #announce(path: string): void {

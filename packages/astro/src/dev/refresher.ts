@@ -11,11 +11,15 @@ import { retryOnError } from './retry-on-error.js';
 const SLOWEST_RENDER_MS = 5000;
 // Lets the requests end that overlapped the last write of the store.
 const SETTLE_MS = 300;
+// From the end of a page's run until Astro has written it to its store.
+const STORING_MS = 1500;
 
 /** Makes the dev server render its stored pages again. */
 export class Refresher {
   readonly #records: StoreRecords;
   readonly #saved = new Set<string>();
+  /** Each settles when a page that the store lacks should be in it. */
+  readonly #newEntries = new Set<Promise<unknown>>();
   #devServer: DevServer | undefined;
   #syncs = 0;
   #lastLoneRender = -Infinity;
@@ -28,14 +32,24 @@ export class Refresher {
 
   attach(devServer: DevServer): void {
     this.#devServer = devServer;
-    // During a sync, a page that is still running is missing, and Astro's 404 page never reloads.
+    // A page that is still running is missing if it is new, or during a sync, and Astro's 404 page never reloads.
     const handle = (request: IncomingMessage, response: ServerResponse, next: () => void): void => {
       const { method, headers, url = '/' } = request;
       const isVisit = method === 'GET' && headers.accept?.includes('text/html');
-      if (isVisit && this.#refill) retryOnError(response, url, this.#refill);
+      const due = [...this.#newEntries, ...(this.#refill ? [this.#refill] : [])];
+      if (isVisit && due.length > 0) retryOnError(response, url, Promise.all(due));
       next();
     };
     handleFirst(devServer, handle);
+  }
+
+  expectEntry(checking: Promise<unknown>): void {
+    if (this.#syncs > 0) return;
+    const stored = Promise.allSettled([checking]).then(async () => {
+      await sleep(STORING_MS, undefined, { ref: false });
+      this.#newEntries.delete(stored);
+    });
+    this.#newEntries.add(stored);
   }
 
   noteSave(path: string): void {

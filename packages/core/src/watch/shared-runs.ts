@@ -62,6 +62,10 @@ export class SharedRuns {
     return [...this.#latest.values()];
   }
 
+  underWay(): LatestRun[] {
+    return this.runningSince(Infinity);
+  }
+
   /** Those that were under way at `time` or later. */
   runningSince(time: number): LatestRun[] {
     return this.all().filter(({ finishedAt }) => finishedAt === undefined || finishedAt >= time);
