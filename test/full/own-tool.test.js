@@ -1,9 +1,10 @@
-import { appendFileSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
-import { execa } from 'execa';
-import { afterEach, expect, test, vi } from 'vitest';
+import { join } from 'node:path';
+import { globSync } from 'tinyglobby';
+import { afterAll, afterEach, expect, test, vi } from 'vitest';
+import { astroSettings } from '../../packages/page/dist/index.js';
 import { astroConfig, COLLECTION_FILES, KINDS, outputsOf, withAstro } from '../helpers/astro.js';
 import { onPath } from '../helpers/freshness.js';
+import { askOracle, summariseVerdicts } from '../helpers/oracle.js';
 import { REPOSITORY } from '../helpers/packages.js';
 import { createProject, eventually, fence, temporaryFolder } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
@@ -12,7 +13,6 @@ import { install, pack, run, SLOW } from '../helpers/tarball.js';
 afterEach(() => vi.unstubAllEnvs());
 
 const BIN = join(REPOSITORY, 'node_modules/.bin');
-const SAMPLE = 8;
 const PYTHON = '/usr/bin/python3';
 const shell = (project, source) => run(project.root, 'bash', '-ec', `PATH="$PATH:${BIN}"; ${source}`);
 
@@ -88,35 +88,68 @@ const TOOLS = {
     path: 'opt/bin',
     command: 'git tool',
   },
+  'Python, activated': {
+    ...venv(''),
+    path: undefined,
+    options: { setup: 'source "$PROJECT_ROOT/.venv/bin/activate"', inputs: 'setup.py' },
+  },
+  'a program behind make': {
+    files: {
+      Makefile: 'all:\n\t@gen\n',
+      gen: '#!/bin/sh\necho $(cat "${0%/*}/../conf/word") 1s\n',
+      word: 'one\n',
+    },
+    build: 'mkdir -p ../opt/bin ../opt/conf; cp gen ../opt/bin; cp word ../opt/conf',
+    source: 'word',
+    path: 'opt/bin',
+    command: 'make -s -C "$PROJECT_ROOT"',
+  },
+  'a plugin loaded by name, behind npm run': {
+    files: {
+      '.gitignore': 'node_modules',
+      'package.json': manifest({ scripts: { demo: 'node main.js word' } }),
+      'main.js': "console.log((await import(`plugin-${process.argv[2]}`)).default, '1s');\n",
+      'word.js': "module.exports = 'one';\n",
+    },
+    build: 'mkdir -p node_modules/plugin-word; cp word.js node_modules/plugin-word/index.js',
+    source: 'word.js',
+    command: 'npm run --silent demo',
+    options: { cwd: '.' },
+  },
+  'a library that a library loads through DT_RPATH': {
+    files: { ...c('').files, 'mid.c': 'const char *word(void);\nconst char *mid(void) { return word(); }\n' },
+    build:
+      'mkdir -p ../opt/bin ../x; cc -shared -fPIC word.c -o ../x/libword.so; cc -shared -fPIC mid.c -L../x -lword -o ../x/libmid.so; ' +
+      "cc -Dword=mid main.c -L../x -lmid '-Wl,--disable-new-dtags,-rpath-link,../x,-rpath,$ORIGIN/../../x' -o ../opt/bin/tool",
+    source: 'word.c',
+    path: 'opt/bin',
+  },
+  'cargo run': {
+    files: {
+      '.gitignore': 'target',
+      'Cargo.toml': '[package]\nname = "tool"\nversion = "1.0.0"\nedition = "2021"\n',
+      'src/main.rs': 'fn main() { println!("one 1s"); }\n',
+    },
+    build: 'cargo generate-lockfile --offline',
+    source: 'src/main.rs',
+    command: 'cargo run --quiet --offline',
+    options: { cwd: '.' },
+  },
 };
 
-/** The files in and beside the project that `command` really opens or runs. */
-async function trace(project, command) {
-  const log = join(temporaryFolder(), 'trace');
-  await execa('strace', ['-f', '-z', '-o', log, '-e', 'trace=open,openat,execve', 'sh', '-c', command], {
-    cwd: temporaryFolder(),
-    env: {
-      PATH: `${project.path('node_modules/.bin')}:${process.env.PATH}`,
-      PYTHONPYCACHEPREFIX: temporaryFolder(),
-    },
-  });
-  const paths = [...readFileSync(log, 'utf8').matchAll(/"(\/[^"]+)"/g)].map(([, path]) => path);
-  const files = paths.filter(
-    (path) => path.startsWith(`${project.outside}/`) && statSync(path, { throwIfNoEntry: false })?.isFile(),
-  );
-  return [...new Set(files.map((path) => realpathSync(path)))]
-    .filter((path) => path.startsWith(project.outside))
-    .sort();
-}
+const verdicts = [];
+afterAll(() => console.info(`strace: ${summariseVerdicts(verdicts)}`));
 
 test.skipIf(process.platform !== 'linux').each(Object.entries(TOOLS))(
   '%s: a page follows a rebuild, and the files that the tool is seen to read',
-  async (_, { files, prepare = ':', build, source, path, command = 'tool' }) => {
+  async (_, { files, prepare = ':', build, source, path, command = 'tool', options }) => {
     const project = createProject(files);
     await shell(project, `git init -q; ${prepare}; ${build}`);
     if (path) onPath(path)(project);
-    const check = () => render(fence(command), { project });
+    const check = () => render(fence(command), { project, ...options });
     expect((await check()).outputs).toEqual(['one 1s\n']);
+    // A first run may build the tool, and is then not reused.
+    await check();
     expect((await check()).cached).toBe(true);
 
     // The page sees the edit before the build, which is when a cache that watches only sources goes wrong.
@@ -125,17 +158,32 @@ test.skipIf(process.platform !== 'linux').each(Object.entries(TOOLS))(
     await shell(project, build);
     expect((await check()).outputs).toEqual(['three 1s\n']);
 
-    const read = await trace(project, command);
-    expect(read.length).toBeGreaterThan(1);
-    const missed = [];
-    for (const file of read.filter((_file, index) => index % Math.ceil(read.length / SAMPLE) === 0)) {
-      const content = readFileSync(file);
-      appendFileSync(file, '\n');
-      if ((await check()).cached) missed.push(relative(project.root, file));
-      writeFileSync(file, content);
-      await check();
+    project.write({ 'page.md': fence(command) });
+    const host = { root: project.root };
+    const verdict = await askOracle(project.path('page.md'), { options, host, changeable: project.outside });
+    verdicts.push(verdict);
+    expect(verdict).toMatchObject({ failures: [], missed: [] });
+    expect(verdict.changed.length).toBeGreaterThan(0);
+  },
+  SLOW,
+);
+
+test.skipIf(process.platform !== 'linux')(
+  'each page of the manual follows the files that it is seen to read',
+  async () => {
+    const at = (name) => join(REPOSITORY, name);
+    const folders = {
+      srcDir: at('site'),
+      publicDir: at('site/public'),
+      outDir: at('dist'),
+      cacheDir: at('node_modules/.astro'),
+    };
+    const host = astroSettings({ root: at('.'), ...folders });
+    for (const path of globSync('site/content/docs/**/*.mdx', { cwd: REPOSITORY, absolute: true })) {
+      const verdict = await askOracle(path, { host });
+      if (verdict) verdicts.push(verdict);
+      expect.soft(verdict?.missed ?? [], path).toEqual([]);
     }
-    expect(missed).toEqual([]);
   },
   SLOW,
 );

@@ -68,15 +68,18 @@ class ProgramFollower {
     return !isSeen && this.#search.sees(path) && !VOLATILE.test(path);
   }
 
-  async #program(path: string): Promise<void> {
+  /** @param isSpare It lies behind a shim that selects another version, so the net is not cast over its installation. */
+  async #program(path: string, isSpare = false): Promise<void> {
     if (!this.#isNew('program', path)) return;
     const view = this.#view;
     const target = realPath(path);
     const behind = programsBehind(path, this.#search.folders);
     if (behind) {
-      const versions = view.once('versions', () => fact(selectedVersions(view.project.root)));
-      this.#members.push([basename(path), await view.file(target)], ['the selected version', versions]);
-      for (const program of behind) await this.#program(program);
+      const versions = view.once('versions', () => JSON.stringify(selectedVersions(view.project.root)));
+      this.#members.push([basename(path), await view.file(target)], ['the selected version', fact(versions)]);
+      const selected = behind.filter((program) => versions.includes(basename(prefixOf(program) ?? program)));
+      for (const program of behind)
+        await this.#program(program, selected.length > 0 && !selected.includes(program));
       return;
     }
     await this.#file(target);
@@ -85,17 +88,18 @@ class ProgramFollower {
       .map((top) => top && view.list(top).has('pyvenv.cfg') && top);
     for (const prefix of [environment, home])
       if (prefix) await this.#installation(join(prefix, 'bin/python'));
-    if (!home && !view.isOwn(target) && !target.includes('/node_modules/')) await this.#installation(target);
+    if (!home && !view.isOwn(target) && !target.includes('/node_modules/'))
+      await this.#installation(target, isSpare);
   }
 
-  async #installation(path: string): Promise<void> {
+  async #installation(path: string, isSpare = false): Promise<void> {
     if (!this.#isNew('installation', path)) return;
     const view = this.#view;
     const system = SYSTEM_PROGRAM.test(path) && (await describeSystem(path, view));
     if (system && this.#isNew('system', system.hash)) this.#members.push(["the system's packages", system]);
     const { libraries, rest } = view.once(`installation:${path}`, () => findInstallation(path, view));
     for (const top of libraries) await (statOf(top)?.isFile() ? this.#file(top) : this.#folder(top));
-    for (const top of rest) await this.#net(top);
+    for (const top of isSpare ? [] : rest) await this.#net(top);
   }
 
   async #net(top: string): Promise<void> {
