@@ -1,4 +1,4 @@
-import { truncateSync } from 'node:fs';
+import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
@@ -37,5 +37,24 @@ export async function repository() {
     `${ms(tool - echo)} more than 100 pages of \`echo\` (${ms(echo)})`,
     'under 1.5 s',
     tool - echo < 1500,
+  );
+}
+
+export async function hugeFile() {
+  const project = (name, size) => {
+    const root = writeFiles(name, {
+      'package.json': '{}',
+      'a.md': fence('bash exec', 'ls -lh "$PROJECT_ROOT/disk.img"'),
+    });
+    writeFileSync(join(root, 'disk.img'), '');
+    truncateSync(join(root, 'disk.img'), size);
+    return () => cli(root, 'check');
+  };
+  const { empty, huge } = await race({ empty: project('empty', 0), huge: project('huge', 200 * 2 ** 30) });
+  report(
+    'A cached page that names a sparse file of 200 GB',
+    `${ms(huge)}, and ${ms(empty)} with an empty file`,
+    'no more',
+    huge < empty * 1.15,
   );
 }

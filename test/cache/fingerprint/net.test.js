@@ -1,5 +1,6 @@
 import { appendFileSync, cpSync, rmSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { readPage } from '../../../packages/markdown/dist/index.js';
 import { cli } from '../../helpers/astro.js';
 import { edit, inGit, onPath, runsAgain } from '../../helpers/freshness.js';
 import { createProject, fence, frontmatter } from '../../helpers/project.js';
@@ -57,7 +58,7 @@ describe('a page runs again after a change to', () => {
         {
           files: { 'package.json': '{ "scripts": { "predemo": "gen" } }', '../tool/bin/gen': sh() },
           prepare: onPath('tool/bin'),
-          page: fence(': yarn demo "$PROJECT_ROOT"'),
+          page: fence(': bun run demo "$PROJECT_ROOT"'),
         },
       ],
       'a program whose name is put together': [
@@ -167,8 +168,8 @@ test('while git hangs, a signal is heard, and in the end the page runs', async (
 test('a poll stops following a log that keeps growing, but not the files beside it', async () => {
   const project = createProject({ '.gitignore': 'logs\nout', 'logs/a': '', 'out/a': '', 'a.md': REACHES });
   inGit(project);
-  const { runner, judge } = createRunner(project, {}, { mode: 'live' });
-  const { plan } = await judge('a.md');
+  const { runner } = createRunner(project, {}, { mode: 'live' });
+  const plan = runner.plan(await readPage(project.path('a.md'), REACHES));
   vi.useFakeTimers({ toFake: ['performance'] });
   const poll = (file, ms = 500) => {
     if (file) appendFileSync(project.path(file), 'line\n');

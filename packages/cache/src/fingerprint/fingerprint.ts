@@ -87,12 +87,14 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   }
   const reached = [...new Set([...programs.values()].flatMap(({ own }) => own))];
   const hasOwnPath = settings.path.some((folder) => view.isOwn(resolve(project.root, folder, '*')));
+  const required = [plan, ...blocksUpTo(plan)].flatMap(({ settings: own }) => own.requires ?? []);
   const needsCopy =
-    image !== undefined && (programs.size > 0 || settings.requires.some((name) => /^[^/].*\//.test(name)));
+    image !== undefined && (programs.size > 0 || required.some((name) => /^[^/].*\//.test(name)));
   const reachesProject =
     start !== undefined || hasOwnPath || mentionsRoot(words) || reached.length > 0 || needsCopy;
   if (reachesProject) {
-    const folders = [...named.folders].filter(isInProject);
+    const installed = [...named.files].filter((path) => !view.isOwn(path));
+    const folders = [...named.folders, ...installed].filter(isInProject);
     for (const [name, files] of await describeProjectFiles(plan, folders, reached, view))
       found.set(name, files);
     for (const { starts } of programs.values()) for (const name of starts) words.add(name);
