@@ -7,7 +7,7 @@ import { container } from './container.js';
 import { editing } from './editing.js';
 import { WORK } from './measure.js';
 import { pages } from './pages.js';
-import { repository } from './repository.js';
+import { hugeFile, repository } from './repository.js';
 import { scale } from './scale.js';
 import { forks, series } from './tutorials.js';
 
@@ -19,6 +19,7 @@ const PARTS = {
   sleepers,
   scale,
   repository,
+  hugeFile,
   series,
   forks,
   idle,

@@ -23,7 +23,7 @@ Flags
   --yes                With adopt: do not ask before running
   --dry-run            With update: print the diff, write nothing, and exit 1 if there is one
   --exit-codes         With update: record unexpected exit codes too
-  --verbose            Show output as it comes, and why each page ran
+  --verbose            Show output as it comes, and why each page ran or what it depends on
   --config <file>      A module whose default export is the options, in place of the site's
                        config or bash-exec.config.*
   -h, --help           Show this help
