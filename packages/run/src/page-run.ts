@@ -2,12 +2,12 @@ import type { BlockRun, Listener, Project } from '#page';
 import { type Block, blocksUpTo, type Plan, stopsPage } from '#page';
 import { Scope } from '#shell';
 import { CANCELLED } from './blocks/guard.js';
-import { findHints } from './blocks/hints.js';
 import { Shells } from './blocks/shells.js';
 import { Supervisor } from './blocks/supervisor.js';
 import { runPlainly, type Task } from './blocks/task.js';
 import { editing } from './edit/edit.js';
 import { Forks } from './fork/forks.js';
+import { findHints } from './hints/hints.js';
 import { requiring } from './requires/requires.js';
 import { retrying } from './retry/retry.js';
 import { tearDown } from './teardown/teardown.js';
@@ -60,7 +60,7 @@ export class PageRun {
       if (!stopsPage(plan, index, run)) continue;
       this.runs.length = index + 1;
       if (this.#shells && !signal?.aborted) {
-        const found = await findHints(block, run, this.#project, this.#shells.workspace);
+        const found = await findHints(plan, block, run, this.#project, this.#shells.workspace);
         this.runs[index] = { ...run, ...found, hints: [...(run.hints ?? []), ...(found.hints ?? [])] };
       }
       return false;

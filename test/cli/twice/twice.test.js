@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { homedir, hostname, userInfo } from 'node:os';
 import { expect, test } from 'vitest';
 import { cli } from '../../helpers/astro.js';
@@ -24,7 +25,8 @@ test('--twice fails on what varies, and the rules that it suggests cure that', a
 });
 
 test('`stable` hides the builder, and leaves ordinary words and the page’s own settings', async () => {
-  const source = `whoami; id; id -gn; hostname; uname -n; touch f; ls -l f; echo ${homedir()}/x ${userInfo().username} ${userInfo().username}@${hostname()}`;
+  const [inHome] = readdirSync(homedir());
+  const source = `whoami; id; id -gn; hostname; uname -n; touch f; ls -l f; echo ${homedir()}/${inHome} ${userInfo().username} ${userInfo().username}@${hostname()}`;
   const { outputs } = await render(fence(source) + fence('git config --global user.name Ada') + COMMIT, {
     stable: true,
   });
@@ -35,8 +37,33 @@ test('`stable` hides the builder, and leaves ordinary words and the page’s own
     'host',
     'host',
     '-rw-r--r-- 1 user user 0 Jan 1 12:00 f',
-    `/home/user/x ${userInfo().username} user@host`,
+    `/home/user/${inHome} ${userInfo().username} user@host`,
     '',
   ]);
   expect(outputs[2]).toMatch(/^\w+ Ada\n$/);
+});
+
+test("`stable` leaves a group that is not the builder's, and a /root that is only text", async (context) => {
+  context.skip(userInfo().uid !== 0, 'needs root');
+  const { outputs } = await render(
+    fence('touch f; chgrp daemon f; ls -l f') + fence("echo 'WORKDIR /root/no-such-app'; echo 'cd /root'"),
+    { stable: true },
+  );
+  expect(outputs).toEqual([
+    expect.stringMatching(/ 1 user daemon +0 Jan {2}1 12:00 f/),
+    'WORKDIR /root/no-such-app\ncd /root\n',
+  ]);
+});
+
+test('it offers `stable` only where that is off, and says where in a series the rules go', async () => {
+  const id = fence('echo commit a$(od -An -N8 -tx1 /dev/urandom | tr -d " ")');
+  const project = createProject({
+    'a.md': frontmatter({ stable: true }) + fence('true'),
+    'b.md': frontmatter({ after: './a.md' }) + id,
+    'c.md': id,
+  });
+  const { stdout } = await cli(project, ['check', '--twice', '--reporter', 'json']);
+  const [, later, alone] = JSON.parse(stdout).pages.map(({ blocks }) => blocks[0].message);
+  expect([later.includes('`stable'), alone.includes('`stable')]).toEqual([false, true]);
+  expect(later).toContain('the first page of the series');
 });

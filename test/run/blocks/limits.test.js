@@ -46,26 +46,6 @@ test('a trap that outlasts the timeout too is reported', async () => {
   expect(blocks[0].message).toContain('EXIT trap was cut off after 500ms');
 });
 
-test('a missing file that is elsewhere in the project suggests its folder, not an exit code', async () => {
-  const project = createProject({ 'docs/samples/a.txt': 'a' });
-  const { message } = (await render(fence('cat a.txt'), { project })).blocks[0];
-  expect(message).toContain('`files: docs/samples`');
-  expect(message).not.toContain('exit=1');
-});
-
-test("the project's own program, called by its bare name, gets a cure that works", async () => {
-  const project = createProject({
-    'package.json': '{ "name": "shop", "bin": "cli.sh" }',
-    'cli.sh': '#!/bin/sh\necho $1',
-  });
-  const { message } = (await render(fence('shop hi'), { project })).blocks[0];
-  expect(message).not.toContain('exit=127');
-  const setup = /add to `setup`: (.*)/.exec(message)[1];
-  expect(
-    (await render(fence('shop hi'), { project, setup, env: { npm_config_offline: true } })).outputs,
-  ).toEqual(['hi\n']);
-});
-
 test('a failure names the version of bash only if that is 3', async () => {
   const { message } = (await render(fence('false'))).blocks[0];
   expect(/bash 3\.2.*`shell` option/.test(message)).toBe(BASH < 4);

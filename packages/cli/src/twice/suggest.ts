@@ -1,3 +1,5 @@
+import type { PageSettings } from '#core';
+
 /** What tends to vary, most specific first: its name, how to find it, and what to show instead. */
 const KINDS: [name: string, pattern: RegExp, shown: string][] = [
   ['a UUID', /\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/g, '<uuid>'],
@@ -10,7 +12,11 @@ const KINDS: [name: string, pattern: RegExp, shown: string][] = [
 ];
 
 /** A hint for each kind of difference between two outputs. */
-export function suggestRules(before: string[], after: string[]): string[] {
+export function suggestRules(
+  before: string[],
+  after: string[],
+  { stable, after: earlier }: PageSettings,
+): string[] {
   if (before.toSorted().join('\n') === after.toSorted().join('\n'))
     return ['The same lines come in another order. Pipe them through `sort`.'];
   let texts = [before.join('\n'), after.join('\n')];
@@ -18,13 +24,16 @@ export function suggestRules(before: string[], after: string[]): string[] {
   for (const [name, pattern, shown] of KINDS) {
     const [first, second] = texts.map((text) => String(text.match(pattern)));
     if (first === second) continue;
-    const stable = name === 'an id' ? " If it is a git commit's, set `stable: true` instead." : '';
+    const orStable =
+      name === 'an id' && !stable ? " If it is a git commit's, set `stable: true` instead." : '';
     hints.push(
-      `For ${name}, add to \`replace\`: { pattern: '/${pattern.source}/', with: '${shown}' }.${stable}`,
+      `For ${name}, add to \`replace\`: { pattern: '/${pattern.source}/', with: '${shown}' }.${orStable}`,
     );
     texts = texts.map((text) => text.replace(pattern, shown));
   }
-  return texts[0] === texts[1]
-    ? hints
-    : [...hints, "For the rest, add a rule of your own to `replace`: { pattern: '/…/', with: '…' }."];
+  if (texts[0] !== texts[1])
+    hints.push("For the rest, add a rule of your own to `replace`: { pattern: '/…/', with: '…' }.");
+  // In a config file, the backslashes would have to be doubled.
+  const page = earlier === undefined ? 'the page' : 'the first page of the series';
+  return [...hints, `These go under \`exec\` in the frontmatter of ${page}.`];
 }

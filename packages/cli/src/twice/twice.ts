@@ -25,16 +25,18 @@ export async function checkTwice(
   if (earlier.cause || earlier.failures.some(({ diff }) => !diff)) return earlier;
   await sleep(PAUSE_MS, undefined, { signal }).catch(() => {});
   const later = judgePage(plan, await second.execute(plan, signal));
+  const settings = (await first.withSeries(plan)).settings;
   for (const [index, outcome] of later.blocks.entries()) {
     const [before, after] = [linesOf(earlier.blocks[index]), linesOf(outcome)];
-    const { line, column, settings } = outcome.block;
+    const { line, column } = outcome.block;
+    const { hide } = outcome.block.settings;
     if (outcome.status === 'passed') outcome.failures.push(...(earlier.blocks[index]?.failures ?? []));
     // What no reader sees may vary.
-    const isShown = settings.hide !== true && settings.hide !== 'output';
+    const isShown = hide !== true && hide !== 'output';
     if (outcome.run && !outcome.run.stop && isShown && before.join('\n') !== after.join('\n')) {
       const message = [
         'The output differs from one run (-) to the next (+).',
-        ...suggestRules(before, after),
+        ...suggestRules(before, after, settings),
       ].join('\n');
       const changes = showChanges(diffLines(before.map(literal), after.map(literal)), MOST_DIFF_LINES);
       outcome.failures.push({

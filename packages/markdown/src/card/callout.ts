@@ -1,4 +1,4 @@
-import { allows, type BlockOutcome, holdsText, nameExitCode } from '#core';
+import { allows, type BlockOutcome, type BlockRun, holdsText, nameExitCode } from '#core';
 import type { Words } from './labels.js';
 import {
   box,
@@ -19,9 +19,14 @@ const FAILURE_WORDS: Record<string, string> = {
 };
 
 /** `exit 127 · command not found`, with a pipeline's codes if a stage failed. */
-export function describeExit(exitCode: number, pipeline: number[] | undefined, words: Words): string[] {
+export function describeExit(
+  exitCode: number,
+  pipeline: number[] | undefined,
+  words: Words,
+  run: BlockRun | undefined,
+): string[] {
   const meaning =
-    { 126: words.notExecutable, 127: words.commandNotFound }[exitCode] ?? nameExitCode(exitCode);
+    { 126: words.notExecutable, 127: words.commandNotFound }[exitCode] ?? nameExitCode(exitCode, run);
   const parts = [
     `${words.exit} ${exitCode}`,
     meaning,
@@ -56,7 +61,7 @@ function describe({ block, status, run, failures, excuse }: BlockOutcome, words:
     const detail = FAILURE_WORDS[failures[0]?.rule ?? ''];
     return status === 'passed' ? [words.running] : detail ? [words.failed, detail] : [words.failed];
   }
-  const parts = describeExit(exitCode, run?.faults?.find((fault) => fault.last)?.pipeline, words);
+  const parts = describeExit(exitCode, run?.faults?.find((fault) => fault.last)?.pipeline, words, run);
   if (failures[0]?.diff) parts.push('output differs');
   else if (status === 'failed')
     parts.push(allows(block.settings.exit, exitCode) ? words.failed : words.unexpected);

@@ -60,7 +60,7 @@ function listRows(
     const hasOwnCode = commands.length > 1 && exitCode !== null && (exitCode !== 0 || pipeline !== undefined);
     const results = [
       ...(showsOutput ? renderOutput(output, block, look, 'row') : []),
-      ...(hasOwnCode && from < to ? [renderBadge(describeExit(exitCode, pipeline, look.words))] : []),
+      ...(hasOwnCode && from < to ? [renderBadge(describeExit(exitCode, pipeline, look.words, run))] : []),
     ];
     return { from, to, results };
   });

@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import type { BlockSettings } from '../plan/types.js';
+import { type BlockRun, outputOf } from './types.js';
 
 const MEANINGS: Record<number, string> = {
   126: 'not executable',
@@ -29,15 +30,18 @@ const SIGNAL_NAMES = new Map(
 );
 
 export const NOT_FOUND = 127;
+const HUNG_UP = 129;
 export const BROKEN_PIPE = 141;
 
 /** What an exit code means by convention, if anything. */
-export function nameExitCode(code: number): string | undefined {
+export function nameExitCode(code: number, run?: BlockRun): string | undefined {
+  // It is also what git gives for wrong usage. A real one ends the shell, or bash reports it.
+  if (code === HUNG_UP && !(run && (run.shellExited || /^Hangup\b/m.test(outputOf(run))))) return undefined;
   return MEANINGS[code] ?? SIGNAL_NAMES.get(code);
 }
 
-export function showExitCode(code: number): string {
-  const name = nameExitCode(code);
+export function showExitCode(code: number, run?: BlockRun): string {
+  const name = nameExitCode(code, run);
   return name ? `${code}, ${name}` : String(code);
 }
 

@@ -94,6 +94,10 @@ export class Guard {
   }
 }
 
+export function timedOutAfter(timeout: number): string {
+  return `Timed out after ${showDuration(timeout)}.`;
+}
+
 function timedOut(timeout: number, phase: Phase): Stop {
   const longer = showDuration(timeout * 5);
   const cures = {
@@ -102,7 +106,7 @@ function timedOut(timeout: number, phase: Phase): Stop {
     teardown: `raise the page's \`timeout\`, as in \`timeout: ${longer}\`.`,
     exit: `raise \`timeout\`, as in timeout=${longer}.`,
   };
-  const message = `Timed out after ${showDuration(timeout)}. If it needs longer, ${cures[phase]}`;
+  const message = `${timedOutAfter(timeout)} If it needs longer, ${cures[phase]}`;
   return { rule: 'timeout', message };
 }
 

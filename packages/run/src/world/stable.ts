@@ -1,8 +1,8 @@
-import { writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { homedir, hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { escapeRegex, type Rule } from '#page';
-import { quote } from '#shell';
+import { escapeRegex, type Rule, readNames, readText } from '#page';
+import { quote, system } from '#shell';
 import type { Variables } from './environment.js';
 import { findOnPath } from './programs.js';
 import type { StandIns } from './stand-ins.js';
@@ -48,6 +48,7 @@ case $* in ''|user) echo 'uid=1000(user) gid=1000(user) groups=1000(user)' ;; *n
 /** Only where a name can mean nothing else, so that a word such as "root" stays. */
 export function stableRules(): Rule[] {
   const account = findAccount();
+  const isOwnGroup = findOwnGroups();
   const isToday = (day: string): boolean =>
     [0, DAY_MS].some((ago) => {
       const [, date = '', month] = new Date(Date.now() - ago).toUTCString().split(' ');
@@ -56,11 +57,11 @@ export function stableRules(): Rule[] {
   return [
     {
       pattern: LISTING,
-      replacement: ([whole, mode, links, owner = '', , size, day]) => {
+      replacement: ([whole, mode, links, owner = '', group = '', size, day]) => {
         if (!account.includes(owner)) return whole;
         const time =
           day === undefined ? '' : isToday(day) ? MOMENT_IN_LISTING : whole.slice(-MOMENT_IN_LISTING.length);
-        return `${mode}${links}user user${size}${time}`;
+        return `${mode}${links}user ${isOwnGroup(group) ? 'user' : group}${size}${time}`;
       },
     },
     {
@@ -73,8 +74,24 @@ export function stableRules(): Rule[] {
   ];
 }
 
-export function realHome(): [real: string, shown: string][] {
-  return homedir().length > 1 ? [[homedir(), '/home/user']] : [];
+/** @param pageHome The page's `HOME`, which is the real one if it was passed. */
+export function realHome(pageHome: string | undefined): [real: string, shown: string][] {
+  const home = homedir();
+  // Any Dockerfile can say /root, so only what is really there is taken for the builder's.
+  if (home === '/root' && pageHome !== home)
+    return readNames(home).map((name) => [`${home}/${name}`, `/home/user/${name}`]);
+  return home.length > 1 ? [[home, '/home/user']] : [];
+}
+
+/** Whether a new file would have this group: the account's or, on macOS, that of the folder it is made in. */
+function findOwnGroups(): (group: string) => boolean {
+  const own = [process.getgid?.(), statSync(system.temporaryFolder()).gid].map(String);
+  const rows = (readText('/etc/group') ?? '').split('\n').map((row) => row.split(':'));
+  // A name that is not listed comes from a directory service, as the account's own may.
+  return (group) => {
+    const id = /^\d+$/.test(group) ? group : rows.find(([name]) => name === group)?.[2];
+    return id === undefined || own.includes(id);
+  };
 }
 
 /** Its name and its number. In a container it may have no name. */

@@ -81,7 +81,7 @@ export function createWorkspace(scope: Scope, project: Project, { settings, bloc
     env.PATH = folder + delimiter + env.PATH;
   }
   const standIns = pathRules([
-    ...(settings.stable ? realHome() : []),
+    ...(settings.stable ? realHome(env.HOME) : []),
     [join(scope.folder, 'home'), '/home'],
     [temporary, '/tmp'],
     [scope.folder, ''],
