@@ -1,4 +1,5 @@
 import {
+  abortOnSignal,
   forLog,
   isGitHubActions,
   judgePage,
@@ -15,7 +16,7 @@ import type { Loaded } from './load-page.js';
 import { toJson } from './reporters/json.js';
 import { toJunit } from './reporters/junit.js';
 import { PrettyReporter } from './reporters/pretty.js';
-import { abortOnSignal, selectPages } from './selection.js';
+import { selectPages } from './selection.js';
 import { Terminal } from './terminal.js';
 import { checkTwice } from './twice/twice.js';
 

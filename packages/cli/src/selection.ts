@@ -1,5 +1,3 @@
-import { setMaxListeners } from 'node:events';
-import { constants } from 'node:os';
 import { type Listener, Runner, type RunnerSettings } from '#core';
 import { readPage } from '#markdown';
 import type { Arguments } from './arguments.js';
@@ -69,15 +67,4 @@ export function createRunner(
 
 export function pathsOf({ paths }: Arguments, { pagesFolder, host }: Config): string[] {
   return paths.length > 0 ? paths : [pagesFolder ?? host.sourceFolder ?? process.cwd()];
-}
-
-/** The signal's reason is the exit code to end with. A second Ctrl-C ends us at once, and the launcher cleans up. */
-export function abortOnSignal(): AbortSignal {
-  const controller = new AbortController();
-  setMaxListeners(0, controller.signal);
-  for (const name of ['SIGINT', 'SIGTERM'] as const) {
-    const exitCode = 128 + constants.signals[name];
-    process.on(name, () => (controller.signal.aborted ? process.exit(exitCode) : controller.abort(exitCode)));
-  }
-  return controller.signal;
 }

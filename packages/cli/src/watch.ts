@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  abortOnSignal,
   forLog,
   formatFailure,
   type Listener,
@@ -17,7 +18,7 @@ import { type Config, loadConfig } from './config.js';
 import { expand, findFiles } from './find-files.js';
 import { loadPage } from './load-page.js';
 import { PrettyReporter } from './reporters/pretty.js';
-import { abortOnSignal, createRunner, pathsOf } from './selection.js';
+import { createRunner, pathsOf } from './selection.js';
 import { Terminal } from './terminal.js';
 
 const SHORTEST_PAUSE_MS = 500;

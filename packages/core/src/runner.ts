@@ -20,6 +20,7 @@ import {
 } from '#page';
 import { Scope } from '#shell';
 import { excuseContainer, excuseLacking, refuse } from './excuses.js';
+import { orInterrupt, outlastInterrupt } from './interrupt.js';
 import { Places, type Run } from './places.js';
 import { type Link, type PageSource, SeriesLinker } from './series/linker.js';
 import { type Miss, SeriesScheduler } from './series/scheduler.js';
@@ -239,18 +240,17 @@ export class Runner {
   }
 
   /** Run a series up to its `last` page, and store the results of those that are `covered`. */
-  async #run(last: Plan, covered: Miss[], signal: AbortSignal | undefined): Promise<Run> {
+  async #run(last: Plan, covered: Miss[], given: AbortSignal | undefined): Promise<Run> {
+    const signal = orInterrupt(given);
     const createRun = await this.#places.loadRun(last, (covered.at(-1) as Miss).lookup.before);
     const work = async (): Promise<Run> => {
-      for (const { plan, lookup } of signal?.aborted ? [] : covered)
+      for (const { plan, lookup } of signal.aborted ? [] : covered)
         this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });
       const run = (await this.#waitingShells?.take(last, signal)) ?? createRun(this.#listener);
-      try {
-        await run.finish(last, signal);
-      } finally {
-        await run.close();
-      }
-      if (!signal?.aborted) this.#waitingShells?.prepare(last, run.runs.length - 1, createRun);
+      await outlastInterrupt(last.settings.teardown.length > 0, () =>
+        run.finish(last, signal).finally(() => run.close()),
+      );
+      if (!signal.aborted) this.#waitingShells?.prepare(last, run.runs.length - 1, createRun);
       return run;
     };
     const { serial, cwd, container } = last.settings;
@@ -260,7 +260,7 @@ export class Runner {
       (!container && (cwd !== undefined || blocksUpTo(last).some((block) => block.settings.background)));
     // A serial page waits outside the limit, so that it holds no place that another page could use.
     const run = await (isSerial ? oneAtATime(() => this.#limit(work)) : this.#limit(work));
-    for (const { plan, lookup } of signal?.aborted ? [] : covered)
+    for (const { plan, lookup } of signal.aborted ? [] : covered)
       await this.#cache.record({
         plan,
         runs: shareOf(plan, run.runs, run.durations).runs,

@@ -79,7 +79,8 @@ export class PageRun {
     await shells.checkBackgrounds(runs);
     const hints = await shells.stopStuck(signal);
     const last = runs.length - 1;
-    const failed = await tearDown(plan, { last, passed }, shells, this.#supervisor);
+    const hasGap = runs.some(({ lacking }) => lacking);
+    const failed = await tearDown(plan, { last, passed, hasGap }, shells, this.#supervisor);
     // Nobody is shown the results of a cancelled run.
     if (failed && signal?.aborted) this.#supervisor.warn(last, failed.stop.message);
     // After a failure the traps still clean up, but must not change what is reported.

@@ -65,7 +65,7 @@ test.each(['port', 'socket'])(
       ask +
       fence(FIND_GAP);
     const project = createProject();
-    for (const cached of [false]) {
+    for (const cached of [false, true]) {
       const result = await render(page, { project });
       expect([result.outputs.slice(2), rulesOf(result), result.cached]).toEqual([
         ['hi', 'hi', ''],

@@ -102,6 +102,7 @@ describe('an unset variable', () => {
     ['`set -e`', fence('set -e; false') + later],
     ['a timeout', fence('sleep 600', 'timeout=200ms') + later],
     ['an expected exit', fence('exit 1; WORK=w', 'exit=1')],
+    ['a block was left out', fence('true') + fence('WORK=w', 'requires=no-such-program')],
     ['a shell was replaced', later + fence('exit') + fence('true')],
     ['a failure in a side trip', fence('WORK=w; false', 'fork')],
     ['a failure, under an EXIT trap', fence('trap "exit 0" EXIT; false') + later],

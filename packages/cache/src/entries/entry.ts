@@ -29,6 +29,8 @@ const entrySchema = z.object({
       trapExitCode: code.optional(),
       running: z.literal(true).optional(),
       laterExitCode: code.optional(),
+      edited: z.array(z.string()).optional(),
+      sharesServer: z.literal(true).optional(),
       lacking: z.array(z.string()).optional(),
     }),
   ),

@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import {
+  abortOnSignal,
   blocksUpTo,
   forLog,
   formatFailure,
@@ -16,7 +17,7 @@ import type { Config } from '../config.js';
 import { findFiles, identify } from '../find-files.js';
 import { loadPage } from '../load-page.js';
 import { PrettyReporter } from '../reporters/pretty.js';
-import { abortOnSignal, createRunner, pathsOf } from '../selection.js';
+import { createRunner, pathsOf } from '../selection.js';
 import { Terminal } from '../terminal.js';
 import { type Adoption, findCandidates } from './candidates.js';
 import { listCandidates, printRemarks, type Remark } from './report.js';

@@ -1,4 +1,5 @@
 import {
+  abortOnSignal,
   blocksUpTo,
   emptyOutcome,
   forLog,
@@ -20,7 +21,7 @@ import type { Arguments } from '../arguments.js';
 import type { Config } from '../config.js';
 import { identify } from '../find-files.js';
 import { PrettyReporter } from '../reporters/pretty.js';
-import { abortOnSignal, selectPages } from '../selection.js';
+import { selectPages } from '../selection.js';
 import { Terminal } from '../terminal.js';
 import { showPatch } from './patch.js';
 

@@ -63,7 +63,7 @@ function checkExit({ settings: { exit } }: Block, run: BlockRun, isStated: boole
       ? 'remove `exit`'
       : `change it to exit=${code}`;
   const ended = run.shellExited ? ', and the shell exited' : '';
-  const cause = `Expected ${showExpected(exit)}, but got exit ${showExitCode(code)}${ended}.`;
+  const cause = `Expected ${showExpected(exit)}, but got exit ${showExitCode(code, run)}${ended}.`;
   return {
     rule: 'exit-code',
     message: run.hasCure ? cause : `${cause} Fix the example or, if this is right, ${cure}.`,

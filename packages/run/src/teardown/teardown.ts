@@ -16,8 +16,10 @@ export interface TeardownFailure {
 interface Ending {
   /** The index of the last block that ran. */
   last: number;
-  /** Whether every block ran and passed. */
+  /** Whether the page got to its end. */
   passed: boolean;
+  /** Whether a block was left out for a program that it `requires`. */
+  hasGap: boolean;
 }
 
 /**
@@ -36,10 +38,11 @@ export async function tearDown(
   const lastBlock = plan.blocks[last] as Block;
   const scripts = scriptsOf(plan, ending);
   let shell = shells.mainShell;
+  const hasForked = plan.blocks.slice(0, last + 1).some((block) => block.settings.fork);
   // With no shell of its own and no side trip, the page has run nothing.
-  if (scripts.length === 0 || (!shell && !plan.blocks[0]?.settings.fork)) return undefined;
+  if (scripts.length === 0 || (!shell && !hasForked)) return undefined;
   // What did not run set no variables, and with an empty $WORK, `rm -rf $WORK/*` is another command.
-  let forbidsUnset = !passed || shells.hasLostState;
+  let forbidsUnset = !passed || ending.hasGap || shells.hasLostState;
 
   const prepare = async (guard: Guard): Promise<Shell> => {
     if (shell?.isReady) return shell;
@@ -95,7 +98,7 @@ function findCause(plan: Plan, run: BlockRun, forbidsUnset: boolean): string | u
   // Not by the exit code: it can be a subshell's error, and an EXIT trap can make it 0.
   const name = forbidsUnset && UNSET.exec(outputOf(run))?.[1]?.replace(/^\$/, '');
   if (name)
-    return `It stopped at $${name}, which is unset, as the page or its shell ended early. Set it in \`setup\` or, if an empty value does no harm, write \${${name}-}.`;
+    return `It stopped at $${name}, which is unset, as a part of the page did not run or its shell ended. Set it in \`setup\` or, if an empty value does no harm, write \${${name}-}.`;
   if (run.stop) return run.stop.message;
   const { failure } = judgeBlock(plan, 0, run);
   // A block's cures do not apply, so only the first sentence is kept.
