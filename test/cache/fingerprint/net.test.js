@@ -178,7 +178,7 @@ test('a poll stops following a log that keeps growing, but not the files beside 
   };
   const seen = [];
   for (let line = 0; line < 8; line++) seen.push(await poll('logs/a'));
-  expect(new Set(seen).size).toBe(2);
+  expect(new Set(seen).size).toBe(3);
   expect(new Set([seen.at(-1), await poll('out/a'), await poll(undefined, 3000)]).size).toBe(3);
 });
 

@@ -1,5 +1,5 @@
 import { relative, resolve } from 'node:path';
-import { digest, isInside, type Project, readText, realPath, statOf } from '#page';
+import { digest, isInside, type Project, readNames, readText, realPath, statOf } from '#page';
 import { type FileFacts, stampOf } from './file-facts.js';
 import { LITTER, sharedFolderTest } from './left-out.js';
 import { localOnly, type State } from './state.js';
@@ -49,7 +49,7 @@ export class DiskView {
   }
 
   list(folder: string): Set<string> {
-    return this.once(`list:${folder}`, () => this.facts.list(folder));
+    return this.once(`list:${folder}`, () => new Set(readNames(folder)));
   }
 
   /** The text of a file that could be a script. Empty for a large or a binary one. */

@@ -1,7 +1,7 @@
 import { existsSync, type Stats } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { digest, isInside, type Project, readJson, readNames, statOf, writeNote } from '#page';
+import { digest, isInside, type Project, readJson, writeNote } from '#page';
 
 // File times are coarse. A file changed this recently could change again and keep its stamp.
 const SETTLE_MS = 2000;
@@ -28,7 +28,6 @@ export function notesFolderOf({ root, cacheFolder, stateFolder }: Project): stri
 export class FileFacts {
   readonly #path: string;
   readonly #used = new Map<string, string>();
-  readonly #listings = new Map<string, { stamp: string; names: Set<string> }>();
   #stored: Map<string, string> | undefined;
   #learned = false;
 
@@ -43,7 +42,7 @@ export class FileFacts {
   }
 
   learn(key: string, stats: Stats, fact: string): string {
-    if (!isSettled(stats)) return fact;
+    if (Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) <= SETTLE_MS) return fact;
     for (const facts of [this.#load(), this.#used]) facts.set(key, fact);
     this.#learned = true;
     return fact;
@@ -52,17 +51,6 @@ export class FileFacts {
   remember(kind: string, stats: Stats, read: () => string): string {
     const key = kind + stampOf(stats);
     return this.recall(key) ?? this.learn(key, stats, read());
-  }
-
-  /** The names in a folder. None if it cannot be read. */
-  list(folder: string): Set<string> {
-    const stats = statOf(folder);
-    if (!stats?.isDirectory()) return new Set();
-    const known = this.#listings.get(folder);
-    if (known?.stamp === stampOf(stats)) return known.names;
-    const names = new Set(readNames(folder));
-    if (isSettled(stats)) this.#listings.set(folder, { stamp: stampOf(stats), names });
-    return names;
   }
 
   save(): void {
@@ -84,8 +72,4 @@ export class FileFacts {
 export function readPairs(path: string): Map<string, string> {
   const pairs = readJson(path);
   return new Map(Array.isArray(pairs) && pairs.every(Array.isArray) ? (pairs as [string, string][]) : []);
-}
-
-function isSettled(stats: Stats): boolean {
-  return Date.now() - Math.max(stats.ctimeMs, stats.mtimeMs) > SETTLE_MS;
 }

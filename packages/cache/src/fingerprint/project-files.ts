@@ -38,13 +38,14 @@ export async function describeProjectFiles(
       Promise.all(folders.map(async (top) => [projectPath(project, top), await netOver(top, view)]));
     // A compiled program is followed by itself, so under `inputs` the cache that it lies in is not.
     const cached = await nets(isWide ? caches : []);
+    const packages = await nets(isWide ? installed : installed.filter(isReached));
     const found: [string, Dependency][] = [
       ...(await describeIgnored(
         isWide ? ignored : ignored.filter(({ top }) => isReached(top)),
         isReached,
         view,
       )),
-      ['an installed package', combine(await nets(isWide ? installed : installed.filter(isReached)))],
+      ['an installed package', { ...combine(packages), restless: packages }],
       ["a tool's cache", { ...combine(cached), mayBeWritten: true, restless: cached }],
     ];
     if (!isWide) return found;
