@@ -106,8 +106,8 @@ test('the code that goes into a container has every library that it imports, and
     (name) => !Object.keys(files).some((path) => path.endsWith(`/code/node_modules/${name}/package.json`)),
   );
   expect(imported).toContain('unbash');
-  // Only for reading options, which is done by then.
-  expect(missing).toEqual(['picomatch']);
+  // These are for reading options and for starting containers, which happen outside.
+  expect(missing).toEqual(['picomatch', 'p-limit']);
   expect(payload.length).toBeLessThan(2.5e6);
 });
 

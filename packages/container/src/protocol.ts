@@ -4,7 +4,9 @@ import type { Plan } from '#page';
 
 /** A dot keeps it out of `rm -rf /var/tmp/*`. */
 export const HOME = '/var/tmp/.bash-exec';
-export const PROJECT = `${HOME}/project`;
+/** In memory, for a project that is small enough. */
+export const COPY = '/var/tmp/.bash-exec-copy';
+export const PROJECT = `${COPY}/project`;
 /** Programs of ours that the image lacks. The scripts in `assets` name it too. */
 export const TOOLS = '/var/.bash-exec/bin';
 

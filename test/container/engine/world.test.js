@@ -152,7 +152,7 @@ test('a project that is too large, or that holds the home folder, is not sent', 
   truncateSync(project.path('disk.img'), 5 * 2 ** 30);
   const message = async () =>
     (await render(fence('ls'), { project, container, cwd: '.' })).failures[0].message;
-  expect(await message()).toMatch(/With disk\.img.*more than 4 GB/);
+  expect(await message()).toMatch(/more than 4 GB.*largest is disk\.img/);
   setVariable('HOME', project.path('home'));
   expect(await message()).toContain('holds your home folder');
 });

@@ -1,5 +1,4 @@
 import type { Image } from '../engine/engine.js';
-import { NO_NETWORK } from '../engine/flags.js';
 import type { Found, Images } from '../images/images.js';
 import { encode, type Setting, TOOLS } from '../protocol.js';
 import { isLinux, readPayload } from '../sending/payload.js';
@@ -16,7 +15,8 @@ export interface Wanted {
   /** As the author wrote it. */
   imageName: string;
   page: string;
-  network: boolean;
+  /** For the engine's `run`. */
+  flags: string[];
   setting: Setting;
 }
 
@@ -66,14 +66,14 @@ export class Starter {
 
 /** Nothing if the image lacks something that we can bring. */
 async function attempt(
-  { found, network, setting }: Wanted,
+  { found, flags, setting }: Wanted,
   image: Image,
   source: Source,
   signal: AbortSignal | undefined,
 ): Promise<Container | Ended | undefined> {
   signal?.throwIfAborted();
   const container = new Container(found.engine, image.id, [
-    ...(network ? [] : NO_NETWORK),
+    ...flags,
     ...(source === 'mounted'
       ? ['--mount', `type=bind,source=${process.execPath},target=${TOOLS}/js,readonly`]
       : []),

@@ -68,7 +68,7 @@ export function describeSetting(plan: Plan, project: Project, image: Image): Set
 export function listCopies({ settings }: Plan, project: Project, reachesProject: boolean): Copy[] {
   const copies = settings.files.flatMap((entry, index): Copy[] => {
     const target = stagedPath(entry, index, project);
-    const tree = walkCopied(resolve(project.root, entry), project, limitOf('files', entry, project));
+    const tree = [...walkCopied(resolve(project.root, entry), project, limitOf('files', entry, project))];
     return [
       { tree: [{ source: '', name: '', kind: 'folder' }], target: posix.dirname(target) },
       { tree, target },
@@ -79,7 +79,7 @@ export function listCopies({ settings }: Plan, project: Project, reachesProject:
     throw new Error(
       `This page reaches into the project, but ${project.root} holds your home folder, which a container never gets. Set \`root\` to a folder of its own.`,
     );
-  return [...copies, { tree: walkProject(project.root, project), target: PROJECT }];
+  return [...copies, { tree: [...walkProject(project.root, project)], target: PROJECT }];
 }
 
 function passed({ settings }: Plan): Record<string, string> {
