@@ -26,7 +26,10 @@ function findDimText(least) {
       luminanceOf,
     );
     const contrast = Math.max(back / front, front / back);
-    return contrast < least ? `${element.textContent}: ${contrast.toFixed(1)}` : [];
+    // A theme's terminal colours are not made for each other.
+    return contrast < (element.style.backgroundColor ? 2.5 : least)
+      ? `${element.textContent}: ${contrast.toFixed(1)}`
+      : [];
   });
 }
 

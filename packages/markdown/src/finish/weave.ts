@@ -18,19 +18,25 @@ export type Result = [node: Node, line: number];
 export function weave(code: Node, script: string[], kinds: LineKind[], results: Result[]): void {
   const drawn = linesOf(code);
   const lines = alignLines(script, drawn);
-  // Lines are parted by line breaks, or end in one, or are blocks.
-  const hasBreaks = !drawn.some(({ node }) => node.tagName === 'div' || textOf(node).endsWith('\n'));
-  const isParted = hasBreaks && (drawn.length === 1 || code.children?.some(({ value }) => value === '\n'));
-
   // Last first, since each goes straight under its command.
   for (const [result, place] of results.toReversed()) {
-    const { node, parent } = lines.slice(0, place + 1).findLast(Boolean) ?? (drawn[0] as Line);
-    const row = rowLike(node, result);
-    parent.children?.splice(parent.children.indexOf(node) + 1, 0, ...(isParted ? [text('\n'), row] : [row]));
+    const line = lines.slice(0, place + 1).findLast(Boolean) ?? (drawn[0] as Line);
+    insertUnder(line, rowLike(line.node, result));
   }
   for (const [index, line] of lines.entries()) {
     if (line && script[index]?.trim()) markLine(line.node, kinds[index] ?? 'comment');
   }
+}
+
+/** A row holds its own line break, so that none is left over when a copy leaves the row out. */
+function insertUnder({ node, parent: { children = [] } }: Line, row: Node): void {
+  let index = children.indexOf(node) + 1;
+  if (node.tagName !== 'div') {
+    row.children?.push(text('\n'));
+    if (children[index]?.value === '\n') index++;
+    else if (!textOf(node).endsWith('\n')) children.splice(index++, 0, text('\n'));
+  }
+  children.splice(index, 0, row);
 }
 
 /** The stylesheet draws the prompt. Its text is for feeds and exports, which have no stylesheet. */
