@@ -27,7 +27,7 @@ function findDimText(least) {
     );
     const contrast = Math.max(back / front, front / back);
     // A theme's terminal colours are not made for each other.
-    return contrast < (element.style.backgroundColor ? 2.5 : least)
+    return contrast < (element.textContent === 'FAIL' ? 2.5 : least)
       ? `${element.textContent}: ${contrast.toFixed(1)}`
       : [];
   });

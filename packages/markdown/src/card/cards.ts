@@ -62,7 +62,7 @@ function without(outcome: BlockOutcome, isDropped: (failure: Failure) => boolean
 function nameFiles(blocks: BlockOutcome[]): (string | undefined)[] {
   let opened: string[] = [];
   return blocks.map(({ block: { settings }, run }) => {
-    if (!holdsText(settings)) opened = [...((run as { edited?: string[] } | undefined)?.edited ?? [])];
+    if (!holdsText(settings)) opened = [...(run?.edited ?? [])];
     return settings.edit ? opened.shift() : settings.save;
   });
 }
