@@ -54,6 +54,11 @@ export class Containers {
       {
         open: (plan, signal) => this.#open(plan, contents, signal),
         translate: (plan) => this.#translate(plan, contents),
+        findHints: async (plan, block, run) =>
+          (await import('#run')).findHintsOutside(plan, block, run, this.#project, {
+            variables: this.#images.get(contents.image).image.variables,
+            seesProject: contents.reachesProject,
+          }),
       },
       listener,
     );

@@ -14,7 +14,7 @@ type Variables = Record<string, string>;
 
 export interface Setting {
   imageVariables: Variables;
-  /** As much of the build's environment as it takes to mask secrets and to give hints. */
+  /** Those of the page's variables that came from the build's environment, and so may be secrets to mask. */
   buildVariables: Variables;
   needsTerminal: boolean;
 }

@@ -1,1 +1,2 @@
+export { findHintsOutside } from './hints/hints.js';
 export * from './page-run.js';

@@ -52,12 +52,13 @@ test("the stand-in for sudo takes sudo's options", async () => {
 test("an image's user, variables and own sudo are kept, and its entry point is not", async () => {
   const image =
     await imageWith(`RUN mv /usr/bin/sudo.real /usr/bin/sudo && useradd -m author && echo 'author ALL=NOPASSWD: ALL' >/etc/sudoers.d/author && echo 'echo noise' >/etc/noise
-ENV PATH=/opt/tool/bin:$PATH KEPT="a=b c" CHANGED=image GPG_KEY=0123456789abcdef TZ=Etc/GMT-1 PAGER=less NODE_OPTIONS=--nonsense
+ENV PATH=/opt/tool/bin:$PATH JAVA_HOME="a=b c" CHANGED=image GPG_KEY=0123456789abcdef TZ=Etc/GMT-1 PAGER=less NODE_OPTIONS=--nonsense
 USER author
 WORKDIR /missing
 ENTRYPOINT ["false"]`);
+  setVariable('JAVA_HOME', '/of/this/machine');
   const project = createProject({ 'a.txt': 'a\n' });
-  const source = `id -un; sudo id -un; echo "$KEPT $CHANGED $GPG_KEY $TZ $PAGER $NODE_OPTIONS"
+  const source = `id -un; sudo id -un; echo "$JAVA_HOME $CHANGED $GPG_KEY $TZ $PAGER $NODE_OPTIONS"
 [[ $PATH == *:/opt/tool/bin:* ]] && echo b >>"$PROJECT_ROOT/a.txt" && cat "$PROJECT_ROOT/a.txt"`;
   expect(
     (await render(fence(source), { project, container: image, env: { CHANGED: 'page' } })).outputs,

@@ -26,9 +26,9 @@ function reportRuns(): void {
 }
 
 const listener: Listener = (event) => {
-  if (event.type === 'start' || event.type === 'image' || event.type === 'warning') return;
+  if (event.type === 'start' || event.type === 'image') return;
   if (event.type === 'block' || event.type === 'teardown') reportRuns();
-  if (wantsOutput || event.type === 'slow') reply({ type: 'event', event });
+  if (wantsOutput || event.type === 'slow' || event.type === 'warning') reply({ type: 'event', event });
 };
 // Only then does it hear of each block.
 listener.wantsOutput = true;

@@ -1,4 +1,12 @@
-import { type BlockRun, blocksUpTo, judgeBlock, type Listener, type Plan, stoppedRun } from '#page';
+import {
+  type Block,
+  type BlockRun,
+  blocksUpTo,
+  type Listener,
+  type Plan,
+  stoppedRun,
+  stopsPage,
+} from '#page';
 import { encode, type Task } from '../protocol.js';
 import { type Container, GARBLED } from './container.js';
 import type { Reply } from './replies.js';
@@ -6,23 +14,24 @@ import type { Reply } from './replies.js';
 // What starting a shell, a fork's copy and the like may take, beyond the limits that a page sets.
 const SLACK_MS = 30_000;
 
-export interface Opener {
+export interface Outside {
   /** Start a container, and give it the page's files. */
   open(plan: Plan, signal: AbortSignal | undefined): Promise<Container>;
   translate(plan: Plan): Plan;
+  findHints(plan: Plan, block: Block, run: BlockRun): Promise<Pick<BlockRun, 'hints' | 'hasCure'>>;
 }
 
 /** A `PageRun` that is in a container. It has the same methods, and believes no more than it must. */
 export class ContainerRun {
   readonly runs: BlockRun[] = [];
   readonly durations: number[] = [];
-  readonly #opener: Opener;
+  readonly #outside: Outside;
   readonly #listener: Listener;
   #container: Container | undefined;
   #isIdle = true;
 
-  constructor(opener: Opener, listener: Listener) {
-    this.#opener = opener;
+  constructor(outside: Outside, listener: Listener) {
+    this.#outside = outside;
     this.#listener = listener;
   }
 
@@ -31,7 +40,13 @@ export class ContainerRun {
   }
 
   async finish(plan: Plan, signal?: AbortSignal): Promise<void> {
-    await this.#perform(plan, blocksUpTo(plan).length, signal, { type: 'finish' });
+    const blocks = blocksUpTo(plan);
+    if ((await this.#perform(plan, blocks.length, signal, { type: 'finish' })) || signal?.aborted) return;
+    const index = this.runs.length - 1;
+    const run = this.runs[index] as BlockRun;
+    if (run.stop?.rule === 'container') return;
+    const { hints = [], ...found } = await this.#outside.findHints(plan, blocks[index] as Block, run);
+    this.runs[index] = { ...run, ...found, hints: [...hints, ...(run.hints ?? [])] };
   }
 
   isIdle(): boolean {
@@ -50,15 +65,15 @@ export class ContainerRun {
     task: { type: 'advance'; until: number } | { type: 'finish' },
   ): Promise<boolean> {
     const whole = { ...plan, blocks: blocksUpTo(plan) };
-    const allPass = (): boolean => this.runs.every((run, index) => !judgeBlock(whole, index, run).failure);
+    const allPass = (): boolean => this.runs.every((run, index) => !stopsPage(whole, index, run));
     const abort = (): void => void this.#container?.send(encode({ type: 'abort' }));
     try {
       const request: Task = {
         ...task,
-        plan: this.#opener.translate(plan),
+        plan: this.#outside.translate(plan),
         wantsOutput: !!this.#listener.wantsOutput,
       };
-      this.#container ??= await this.#opener.open(plan, signal);
+      this.#container ??= await this.#outside.open(plan, signal);
       if (signal?.aborted) abort();
       signal?.addEventListener('abort', abort);
       void this.#container.send(encode(request));
@@ -88,6 +103,9 @@ export class ContainerRun {
     signal: AbortSignal | undefined,
   ): Promise<void> {
     const names = new Set([plan, ...(plan.earlier ?? [])].map(({ name }) => name));
+    // The only warning is for a cancelled run, whose results nobody sees.
+    const isOwn = (event: Extract<Reply, { type: 'event' }>['event']): boolean =>
+      event.type === 'warning' ? signal?.aborted === true : names.has(event.name);
     const limit = longestSilence(plan);
     const isSound = ({ index, run }: Extract<Reply, { type: 'run' }>): boolean =>
       index <= this.runs.length &&
@@ -97,7 +115,7 @@ export class ContainerRun {
     container.allow(limit);
     for (;;) {
       const reply = await container.receive();
-      if (reply.type === 'event' && names.has(reply.event.name)) this.#listener(reply.event);
+      if (reply.type === 'event' && isOwn(reply.event)) this.#listener(reply.event);
       else if (reply.type === 'run' && isSound(reply)) {
         // Only a further block earns more time, so a page cannot keep us waiting for ever.
         if (reply.index === this.runs.length) container.allow(limit);

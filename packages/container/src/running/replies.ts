@@ -52,6 +52,7 @@ const run = z.object({
 const place = { name: z.string(), line: z.int().min(0) };
 const event = z.union([
   z.object({ type: z.enum(['block', 'block-end', 'setup', 'teardown']), ...place }),
+  z.object({ type: z.literal('warning'), message: z.string().max(10_000) }),
   z.object({ type: z.literal('slow'), ...place, seconds: z.number() }),
   z.object({ type: z.literal('output'), ...place, text: z.string() }),
 ]) satisfies z.ZodType<RunEvent>;

@@ -1,16 +1,7 @@
 // Turns what a page says about this machine into what it means in a container.
 import { homedir } from 'node:os';
 import { basename, posix, resolve, sep } from 'node:path';
-import {
-  blocksUpTo,
-  escapeRegex,
-  isInside,
-  type Plan,
-  type Project,
-  projectPath,
-  realPath,
-  statOf,
-} from '#page';
+import { escapeRegex, isInside, type Plan, type Project, projectPath, realPath, statOf } from '#page';
 import { passedVariables } from '#run/lookup';
 import type { Image } from '../engine/engine.js';
 import { HOME, PROJECT, type Setting } from '../protocol.js';
@@ -36,7 +27,7 @@ export function translatePlan(plan: Plan, project: Project, image: Image): Plan 
       path: settings.path.map((folder) => translatePath('path', folder, project)),
       files: settings.files.map((entry, index) => stagedPath(entry, index, project)),
       setup: settings.setup.map((script) => translateText(script, project)),
-      teardown: settings.teardown.map((script) => translateText(script, project)),
+      teardown: page.settings.teardown.map((script) => translateText(script, project)),
       env: { PATH: image.variables.PATH, ...Object.fromEntries(env) },
       passEnv: [],
     },
@@ -46,10 +37,6 @@ export function translatePlan(plan: Plan, project: Project, image: Image): Plan 
 
 export function describeSetting(plan: Plan, project: Project, image: Image): Setting {
   const { tty, types } = plan.settings;
-  // A hint can then say that the build has a variable which the page names. Its value stays here.
-  const named = blocksUpTo(plan)
-    .flatMap(({ script }) => script.match(/[A-Za-z_]\w*/g) ?? [])
-    .filter((name) => Object.hasOwn(process.env, name));
   // What the site's `env` copies from the build's environment may be a secret.
   const copied = Object.entries(project.options.env ?? {}).filter(
     ([name, value]) => process.env[name] === value && plan.settings.env[name] === value,
@@ -57,7 +44,6 @@ export function describeSetting(plan: Plan, project: Project, image: Image): Set
   return {
     imageVariables: image.variables,
     buildVariables: {
-      ...Object.fromEntries(named.map((name) => [name, ''])),
       ...passed(plan),
       ...Object.fromEntries(copied),
     },

@@ -8,7 +8,7 @@ export interface Failure {
   /** The end of it, as plain text. */
   output: string;
   project: Project;
-  workspace: Workspace;
+  workspace: Pick<Workspace, 'home' | 'start' | 'env'>;
 }
 
 export interface Hint {

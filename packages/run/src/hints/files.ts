@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { basename, join, posix, resolve } from 'node:path';
-import { statOf } from '#page';
+import { isInside, realPath, statOf } from '#page';
 import { quote } from '#shell';
 import type { Failure, Hint } from './failure.js';
 
 const DEEPEST_SEARCH = 8;
-const SAYS_MISSING =
+export const SAYS_MISSING =
   /no such file|not found|(?:can't|cannot|could not|couldn't|unable to) (?:open|read|find|access|stat)|does not exist|ENOENT/i;
 
 /** Files that the block names and its output mentions, which are in the project but not in the scratch folder. */
@@ -21,8 +21,10 @@ export async function findLeftBehind(failure: Failure): Promise<Hint[]> {
   const complaints = output
     .split('\n')
     .filter((line) => SAYS_MISSING.test(line) && !line.includes('command not found'));
+  const isOwn = (path: string): boolean =>
+    existsSync(path) && (!plan.settings.container || isInside(realPath(path), root));
   const atRoot = words.filter(
-    (word) => existsSync(join(root, word)) && !output.includes(`${word}: command not found`),
+    (word) => isOwn(join(root, word)) && !output.includes(`${word}: command not found`),
   );
   // A program starts its message with its own name.
   const sought = words.filter(

@@ -1,8 +1,10 @@
+import { devNull } from 'node:os';
 import { type Block, type BlockRun, outputOf, type Plan, type Project } from '#page';
 import { timedOutAfter } from '../blocks/guard.js';
+import { buildEnvironment } from '../world/environment.js';
 import type { Workspace } from '../world/workspace.js';
 import type { Failure, Hint } from './failure.js';
-import { findLeftBehind } from './files.js';
+import { findLeftBehind, SAYS_MISSING } from './files.js';
 import { findEditor, findMissingPrograms } from './programs.js';
 
 const MOST_HINTS = 3;
@@ -32,13 +34,39 @@ export async function findHints(
     ...(workspace.start === workspace.home ? await findLeftBehind(failure) : []),
     ...findOpenLine(failure),
   ].slice(0, MOST_HINTS);
+  return toFields(plan, hints, await describeOldBash(workspace.bash));
+}
+
+/**
+ * The hints that a container cannot give, because it sees neither the build's variables nor, as a rule, the project.
+ *
+ * @param variables Those that the image sets.
+ */
+export async function findHintsOutside(
+  plan: Plan,
+  block: Block,
+  run: BlockRun,
+  project: Project,
+  { variables, seesProject }: { variables: Record<string, string>; seesProject: boolean },
+): Promise<Pick<BlockRun, 'hints' | 'hasCure'>> {
+  const output = (run.laterOutput ?? outputOf(run)).slice(-4000);
+  const paths = { folder: devNull, home: devNull, start: devNull, temporary: devNull, bash: devNull };
+  const env = {
+    ...variables,
+    ...buildEnvironment(project, { ...plan.settings, stable: false }, paths, false),
+  };
+  const failure = { plan, block, run, output, project, workspace: { ...paths, env } };
+  // Only the output can tell what its scratch folder lacks.
+  const complaints = output.split('\n').filter((line) => SAYS_MISSING.test(line));
+  const files = seesProject ? [] : await findLeftBehind({ ...failure, output: complaints.join('\n') });
+  return toFields(plan, [...findUnpassedVariables(failure), ...files].slice(0, MOST_HINTS));
+}
+
+function toFields(plan: Plan, hints: Hint[], more: string[] = []): Pick<BlockRun, 'hints' | 'hasCure'> {
   const first = plan.earlier?.[0];
   const inSeries = first ? ` In a series, that goes on the first page, ${first.name}.` : '';
   return {
-    hints: [
-      ...hints.map(({ text, isForFirstPage }) => (isForFirstPage ? text + inSeries : text)),
-      ...(await describeOldBash(workspace.bash)),
-    ],
+    hints: [...hints.map(({ text, isForFirstPage }) => (isForFirstPage ? text + inSeries : text)), ...more],
     ...(hints.some(({ isCure }) => isCure) && { hasCure: true }),
   };
 }
