@@ -1,8 +1,9 @@
 # Prints what a second shell needs to go on from this one, in parts with a NUL between them. `state/state.ts` reads it.
-# It is sourced in a subshell, which it ends with the status in $1. The backslashes get past the page's aliases.
+# It is sourced in a subshell. The backslashes get past the page's aliases.
 \command unset -f builtin
 \builtin set +eux
 \builtin trap - DEBUG ERR RETURN
+\builtin trap '' XFSZ
 
 \builtin printf '\0begin\0'
 \builtin pwd -P
@@ -27,5 +28,3 @@ done
 \builtin umask -p
 \builtin alias -p
 \builtin printf '\0end\0'
-
-\builtin exit "$1"

@@ -171,3 +171,15 @@ test.each([
       message,
     );
 });
+
+test.each(['command() { :; }', 'builtin() { :; }', 'ulimit -f 0'])(
+  'after %j, keeping the state changes no exit code, and no folder is guessed',
+  async (source) => {
+    const project = createProject({ 'mine.txt': '' });
+    const { outputs } = await render(
+      fence(`${source}\nmkdir demo; cd demo; (exit 3); echo $?; false`, 'exit=1') + fence('exit'),
+      { project, cwd: '.', teardown: 'rm -f ./*.txt' },
+    );
+    expect([outputs[0], project.has('mine.txt')]).toEqual(['3\n', true]);
+  },
+);

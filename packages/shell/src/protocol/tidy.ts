@@ -14,7 +14,7 @@ export function createTidier({ folder, tag }: Protocol): (output: string) => str
     String.raw`\t\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-;`,
     String.raw`;\} ${PROBE_FD}>>${path}/.*? ${PROBE_FD}>&-`,
     // Bash 3.2 repeats the text of `$( )` as it runs it.
-    String.raw`\{ \\command \. ${path}/describe .*\r?\n`,
+    String.raw`\{ __status=\$\?;\\command \. ${path}/describe.*\r?\n`,
   ].join('|');
   return (output) => {
     const untagged = output.replaceAll(tag, 'unlimited');

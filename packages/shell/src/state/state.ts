@@ -5,7 +5,7 @@ import { splitCommands } from '../syntax/split.js';
 
 // Bash keeps these itself.
 const OWN_VARIABLES =
-  /^(?:_|BASH(?:OPTS|PID|_(?:ARG[CV]0?|ALIASES|CMDS|COMMAND|LINENO|MONOSECONDS|REMATCH|SOURCE|SUBSHELL|VERSINFO|XTRACEFD))|DIRSTACK|EPOCH\w+|E?UID|FUNCNAME|GROUPS|HISTCMD|LINENO|PIPESTATUS|PPID|PWD|S?RANDOM|SECONDS|SHELLOPTS)$/;
+  /^(?:_|__status|BASH(?:OPTS|PID|_(?:ARG[CV]0?|ALIASES|CMDS|COMMAND|LINENO|MONOSECONDS|REMATCH|SOURCE|SUBSHELL|VERSINFO|XTRACEFD))|DIRSTACK|EPOCH\w+|E?UID|FUNCNAME|GROUPS|HISTCMD|LINENO|PIPESTATUS|PPID|PWD|S?RANDOM|SECONDS|SHELLOPTS)$/;
 const BEGIN = '\0begin\0';
 const END = '\0end\0';
 
@@ -24,7 +24,8 @@ export interface Description {
 export function describingCode(folder: string): string {
   const path = join(folder, 'describe');
   writeFileSync(path, readFileSync(new URL('../../assets/describe-state.bash', import.meta.url)));
-  return `\\command . ${quote(path)} "$?"`;
+  // Whatever becomes of the script, the status has to be kept. In POSIX mode no function can stand in for `exit`.
+  return `__status=$?;\\command . ${quote(path)}&&:;POSIXLY_CORRECT=1;\\exit $__status`;
 }
 
 /** The last description in `text` that was not cut short, and what follows it. */
