@@ -75,9 +75,9 @@ export async function adopt(args: Arguments, config: Config): Promise<number> {
     const live = sorted.live.filter(({ users }) => !users);
     totals.live += live.length;
     totals.compared += live.filter(({ words }) => words.match === 'match').length;
-    for (const { fenceIndex, fence, users } of candidates) {
+    for (const { fenceIndex, fence, users, operands } of candidates) {
       const reason = users ? undefined : sorted.reasons.get(fenceIndex);
-      if (reason) remarks.push({ ...reason, place: `${name}:${fence.line}` });
+      if (reason) remarks.push({ ...reason, operands, place: `${name}:${fence.line}` });
     }
   };
   try {

@@ -12,7 +12,7 @@ import {
 } from '#core';
 import type { Words } from '#markdown/update';
 import { isShellScript, type Parsed, parseScript } from './commands.js';
-import { editedFile, fileNameOf, uses } from './companions.js';
+import { commandsIn, editedFile, fileNameOf, uses } from './companions.js';
 import { HoldBack, onlyReads } from './hold-back.js';
 import type { Hazard } from './programs.js';
 
@@ -34,6 +34,8 @@ export interface Candidate {
   /** What would run. */
   script: string;
   commandCount: number;
+  /** The words that its commands are given, any of which may be a file. */
+  operands: string[];
   /** It installs or downloads, which may take long. */
   isSlow: boolean;
   /** For the text of a file: the fences without which there is no point in it. */
@@ -79,6 +81,7 @@ export function findCandidates(plan: Plan, project: Project, mayWrite: boolean):
       words,
       script: fence.source,
       commandCount: 0,
+      operands: [],
       isSlow: false,
       users,
     };
@@ -102,7 +105,7 @@ export function findCandidates(plan: Plan, project: Project, mayWrite: boolean):
     const inner =
       block.session?.exchanges.flatMap((exchange) => exchange.inner.map(({ text }) => text)) ?? [];
     const parsed = parseScript([block.script, ...inner].join('\n'));
-    const used = [...files].filter(([name]) => uses(parsed, name)).map(([, text]) => text);
+    const used = [...files].filter(([name]) => uses(parsed, name));
     const edited = editedFile(parsed);
     const next = page.fences[fenceIndex + 1];
     const isEdit =
@@ -110,9 +113,11 @@ export function findCandidates(plan: Plan, project: Project, mayWrite: boolean):
       isUnmarked(next) &&
       !showsCommands(next) &&
       (fileNameOf(next, lines) ?? edited) === edited;
-    // A script that the page saves runs too.
-    for (const { fence: text } of used)
-      if (showsCommands(text) || isShellScript(text.source)) parseScript(text.source, parsed);
+    // What the page saves may run too. Whether that is valid is for its own program to say.
+    const { bare, isValid } = parsed;
+    for (const [name, text] of used)
+      for (const source of commandsIn(text.fence, name)) parseScript(source, parsed);
+    Object.assign(parsed, { bare, isValid });
     const { objections, held } = holdBack.judge(parsed);
     const candidate: Candidate = {
       fenceIndex,
@@ -121,13 +126,14 @@ export function findCandidates(plan: Plan, project: Project, mayWrite: boolean):
       words,
       script: [block.script, ...(block.typing?.flatMap(([, typing]) => typing.lines) ?? [])].join('\n'),
       commandCount: parsed.commands.length,
+      operands: parsed.commands.flatMap(({ args }) => args),
       isSlow: objections.some(({ hazard }) => hazard === 'install' || hazard === 'network'),
       held: held ? { cause: held.hazard, detail: held.word } : findOtherReason(block, parsed, mayWrite),
     };
     if (!mayWrite) words.match = withoutMatch(plan);
     candidates.push(candidate);
     if (candidate.held) continue;
-    for (const { users } of used) users?.push(fenceIndex);
+    for (const [, { users }] of used) users?.push(fenceIndex);
     if (isEdit) candidates.push(toText(fenceIndex + 1, { exec: 'exec', edit: 'edit' }, [fenceIndex]));
   }
   return candidates.map((candidate) =>

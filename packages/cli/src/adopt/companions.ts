@@ -1,8 +1,10 @@
 import { type Fence, tokenize } from '#core';
-import type { Parsed } from './commands.js';
+import { isShellScript, type Parsed } from './commands.js';
 import { EDITORS } from './programs.js';
 
 const FILE_NAME = /^(?!.*\.\.)\.?\w[\w.-]*(?:\/[\w.-]+)*$/;
+/** Languages that have only one file, which their program reads unasked. */
+const RECIPE_FILES: Record<string, string> = { just: 'justfile', make: 'Makefile', makefile: 'Makefile' };
 const LOOKS_LIKE_FILE = /\.[A-Za-z]\w*$|^\.\w|file$/;
 
 /** The file that the page says a fence is: in its title, in a comment on its first line, or in the words that lead to it. */
@@ -19,7 +21,13 @@ export function fileNameOf(fence: Fence, lines: string[]): string | undefined {
         .map(([, name = '']) => name)
         .filter((name) => LOOKS_LIKE_FILE.test(name))
     : [];
-  return [title, label, comment, named.length === 1 ? named[0] : undefined]
+  return [
+    title,
+    label,
+    comment,
+    named.length === 1 ? named[0] : undefined,
+    RECIPE_FILES[fence.lang.toLowerCase()],
+  ]
     .map((name) => name?.replace(/^\.\//, ''))
     .find((name) => name !== undefined && FILE_NAME.test(name) && LOOKS_LIKE_FILE.test(name));
 }
@@ -30,6 +38,19 @@ export function uses({ commands, bare }: Parsed, file: string): boolean {
   const words = [...commands.flatMap(({ program, args }) => [program, ...args]), ...bare.split(/[\s<]+/)];
   return (
     commands.some(({ name }) => name === reader) || words.some((word) => word.replace(/^\.\//, '') === file)
+  );
+}
+
+/** The commands in a file that the page saves, if it is one that we can read. */
+export function commandsIn({ lang, source }: Fence, file: string): string[] {
+  if (file.endsWith('sh') || isShellScript(source)) return [source];
+  if (!RECIPE_FILES[lang.toLowerCase()] && !/^(?:just|make)file$/i.test(file)) return [];
+  const recipes = [...source.matchAll(/^[ \t]+[@+-]*(.+)|`([^`\n]+)`|\$\(shell (.+)\)/gm)];
+  return recipes.map((match) =>
+    match
+      .slice(1)
+      .join('')
+      .replace(/\{\{.*?\}\}/g, 'x'),
   );
 }
 

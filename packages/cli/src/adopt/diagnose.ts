@@ -25,7 +25,9 @@ export function diagnose({ block, run, failures }: BlockOutcome, warning: Note |
   const program = NO_PROGRAM.exec(output)?.[1] ?? run?.faults?.find(({ kind }) => kind === 'not-found')?.text;
   if (program !== undefined) return { cause: 'program', detail: program };
   const lines = toLines(output).slice(-50);
-  const words = new Set(block.script.match(/[\p{L}\p{N}_.@*/~-]+/gu));
+  const words = new Set(
+    block.script.replace(/(?:~|\$HOME|\$\{HOME\})\//g, '').match(/[\p{L}\p{N}_.@*/~-]+/gu),
+  );
   for (const line of lines.filter((text) => SAYS_MISSING.test(text))) {
     // A program starts its message with its own name, and Node gives the whole path.
     const named = (line.match(/[\p{L}\p{N}_.@*/~-]+/gu) ?? [])

@@ -40,6 +40,7 @@ const GROUPS: [causes: Reason['cause'][], heading: string, cure: string][] = [
 export interface Remark extends Reason {
   /** `README.md:12` */
   place: string;
+  operands: string[];
 }
 
 /** What a page's fences would do, before any of them runs. */
@@ -78,7 +79,22 @@ export async function printRemarks(remarks: Remark[], project: Project, terminal
       for (const line of diff.slice(0, MOST_DIFF_LINES)) terminal.print(`    | ${forLog(line)}`.trimEnd());
       if (diff.length > MOST_DIFF_LINES) terminal.print('    | …');
     }
+    const samples = causes.includes('program') ? listSamples(own, project) : [];
+    if (samples.length > 0)
+      terminal.print(
+        forLog(
+          `  These fences also name ${samples.join(', ')}, which the project has. Bring that in with \`files\`.`,
+        ),
+      );
   }
+}
+
+/** While its program is missing, no fence can say which files it would miss. */
+function listSamples(remarks: Remark[], { root, options }: Project): string[] {
+  const names = new Set(options.files ? [] : remarks.flatMap(({ operands }) => operands));
+  return [...names]
+    .filter((name) => /^\w[\w./-]*$/.test(name) && statOf(`${root}/${name}`))
+    .slice(0, MOST_PLACES);
 }
 
 /** For each missing program or file that the project has, the option that brings it in. */
