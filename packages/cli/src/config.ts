@@ -60,6 +60,12 @@ export async function loadConfig(file: string | undefined): Promise<Config> {
   return { options: options as object, host, pagesFolder: site?.pagesFolder, file: show(own) };
 }
 
+/** Text that changes when a file does from which the options may come. */
+export function readConfigs(file: string | undefined): string {
+  const paths = [file, ...[SITE_CONFIGS, OWN_CONFIGS].map((names) => findUpwards(names, process.cwd()))];
+  return JSON.stringify(paths.map((path) => path && [path, readText(path)]));
+}
+
 /** Not out of the package or the repository. */
 function findUpwards(names: string[], folder: string): string | undefined {
   const found = names.map((name) => join(folder, name)).find((path) => existsSync(path));

@@ -14,7 +14,7 @@ import {
   withCauses,
 } from '#core';
 import type { Arguments } from './arguments.js';
-import { type Config, loadConfig } from './config.js';
+import { type Config, loadConfig, readConfigs } from './config.js';
 import { expand, findFiles } from './find-files.js';
 import { loadPage } from './load-page.js';
 import { PrettyReporter } from './reporters/pretty.js';
@@ -33,7 +33,7 @@ export async function watch(args: Arguments, first: Config): Promise<number> {
   for (let isFirst = true; !signal.aborted; isFirst = false) {
     await watchWith(args, config, terminal, signal, isFirst);
     if (signal.aborted) break;
-    terminal.print(`\n${forLog(config.file ?? 'The config')} has changed.`);
+    terminal.print('\nThe config has changed.');
     config = await loadConfig(args.config).catch((error: Error) => {
       if (!(error instanceof OptionsError)) throw error;
       terminal.print(`${terminal.paint('red', 'error')} ${error.message.split('\n').map(forLog).join('\n')}`);
@@ -101,9 +101,7 @@ async function watchWith(
   const start = (path: string): void => void check(path).catch((error: Error) => warn(error.message));
   const watcher = new Watcher(runs, { onStale: ({ path }) => start(path), onSave: start, onWarning: warn });
 
-  const readConfig = (): string | undefined =>
-    config.file === undefined ? undefined : readText(config.file);
-  for (const text = readConfig(); !signal.aborted && readConfig() === text; ) {
+  for (const before = readConfigs(args.config); !signal.aborted && readConfigs(args.config) === before; ) {
     const started = performance.now();
     const known = files;
     files = new Set((await Promise.all(paths.map((path) => expand(path, runner.project)))).flat().sort());

@@ -24,7 +24,8 @@ export function diagnose({ block, run, failures }: BlockOutcome, warning: Note |
   const output = run ? outputOf(run) : '';
   const program = NO_PROGRAM.exec(output)?.[1] ?? run?.faults?.find(({ kind }) => kind === 'not-found')?.text;
   if (program !== undefined) return { cause: 'program', detail: program };
-  const lines = toLines(output).slice(-50);
+  const failed = run?.commands.filter(({ exitCode }) => exitCode) ?? [];
+  const lines = toLines(failed.length > 0 ? failed.map((command) => command.output).join('') : output).slice(-50);
   const words = new Set(
     block.script.replace(/(?:~|\$HOME|\$\{HOME\})\//g, '').match(/[\p{L}\p{N}_.@*/~-]+/gu),
   );

@@ -89,6 +89,11 @@ export async function printRemarks(remarks: Remark[], project: Project, terminal
   }
 }
 
+function isExecutable(path: string): boolean {
+  const stats = statOf(path);
+  return stats?.isFile() === true && (stats.mode & 0o111) !== 0;
+}
+
 /** While its program is missing, no fence can say which files it would miss. */
 function listSamples(remarks: Remark[], { root, options }: Project): string[] {
   const names = new Set(options.files ? [] : remarks.flatMap(({ operands }) => operands));
@@ -119,7 +124,7 @@ async function findFolders(remarks: Remark[], { root }: Project): Promise<Map<st
     )
   )
     .map((path) => path.replace(/\/$/, ''))
-    .filter((path) => !isProgram || ((statOf(`${root}/${path}`)?.mode ?? 0) & 0o111) !== 0)
+    .filter((path) => isProgram === isExecutable(`${root}/${path}`))
     .sort((a, b) => a.length - b.length);
   return new Map(
     names.flatMap((name): [string, string][] => {
