@@ -39,17 +39,20 @@ test('--watch runs a page again when it, what it depends on, or the config chang
   expect((await child).exitCode).toBe(130);
 });
 
-test.each(['mjs', 'js', 'ts', 'mts'])('bash-exec.config.%s is found from a folder below', async (extension) => {
-  const project = createProject({
-    'package.json': '{ "type": "module" }',
-    'astro.config.mjs': extension === 'js' ? 'export default {}' : '',
-    [`bash-exec.config.${extension}`]: `export default { files: 'data.txt' }${extension.endsWith('ts') ? ' as const' : ''}`,
-    'data.txt': '',
-    'docs/a.md': fence('cat data.txt'),
-  });
-  if (extension !== 'js') rmSync(project.path('astro.config.mjs'));
-  expect(await cli(project, ['check', 'a.md'], { cwd: project.path('docs') })).toMatchObject({
-    exitCode: 0,
-    stdout: expect.not.stringContaining('warning'),
-  });
-});
+test.each(['mjs', 'js', 'ts', 'mts'])(
+  'bash-exec.config.%s is found from a folder below',
+  async (extension) => {
+    const project = createProject({
+      'package.json': '{ "type": "module" }',
+      'astro.config.mjs': extension === 'js' ? 'export default {}' : '',
+      [`bash-exec.config.${extension}`]: `export default { files: 'data.txt' }${extension.endsWith('ts') ? ' as const' : ''}`,
+      'data.txt': '',
+      'docs/a.md': fence('cat data.txt'),
+    });
+    if (extension !== 'js') rmSync(project.path('astro.config.mjs'));
+    expect(await cli(project, ['check', 'a.md'], { cwd: project.path('docs') })).toMatchObject({
+      exitCode: 0,
+      stdout: expect.not.stringContaining('warning'),
+    });
+  },
+);

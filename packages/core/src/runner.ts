@@ -106,7 +106,8 @@ export class Runner {
     onDependencies?: (digest: string) => void,
     isForced = false,
   ): Promise<Execution> {
-    if (page.errors.length > 0 && page.imports) onDependencies?.(page.imports);
+    // The error may be a `file` that is not there yet.
+    if (page.errors.length > 0 && page.imports) await Promise.resolve(page.imports).then(onDependencies);
     if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
     if (!this.#hasExecuted && this.#cache.isCold && !page.settings.container) Scope.expect();
     this.#hasExecuted = true;

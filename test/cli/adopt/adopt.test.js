@@ -8,7 +8,8 @@ import { createProject, eventually, frontmatter } from '../../helpers/project.js
 const fence = (info, source) => `\`\`\`${info}\n${source}\n\`\`\`\n\n`;
 const adopt = (project, ...flags) => cli(project, ['adopt', '--yes', ...flags]);
 /** From rows of a fence's first line before and after, and its text. */
-const pageOf = (rows, which) => rows.map((row) => (typeof row === 'string' ? `${row}\n\n` : fence(row[which], row[2]))).join('');
+const pageOf = (rows, which) =>
+  rows.map((row) => (typeof row === 'string' ? `${row}\n\n` : fence(row[which], row[2]))).join('');
 
 test('it marks what works with what the page makes plain, says why it left the rest, and takes more later', async () => {
   const rows = [
@@ -40,12 +41,19 @@ test('it marks what works with what the page makes plain, says why it left the r
     ['sh exec=false', 'sh exec=false', 'true'],
   ];
   const last = (info) => fence(info, '$ cat ~/sample.txt\nplum');
-  const project = createProject({ 'a.md': pageOf(rows, 0) + last('console'), 'examples/sample.txt': 'plum\n' });
+  const project = createProject({
+    'a.md': pageOf(rows, 0) + last('console'),
+    'examples/sample.txt': 'plum\n',
+  });
   const { exitCode, stdout } = await adopt(project);
-  expect([exitCode, project.read('a.md'), project.has('made')]).toEqual([0, pageOf(rows, 1) + last('console'), false]);
+  expect([exitCode, project.read('a.md'), project.has('made')]).toEqual([
+    0,
+    pageOf(rows, 1) + last('console'),
+    false,
+  ]);
   for (const text of [
     'no sandbox',
-    '  nosuch  at a.md:43',
+    '  nosuch  at a.md:44',
     "sample.txt (files: 'examples')",
     'error: no luck',
     '| - old\n    | + new',
@@ -57,17 +65,37 @@ test('it marks what works with what the page makes plain, says why it left the r
   project.write({ 'bash-exec.config.mjs': "export default { files: 'examples', strict: true }" });
   await adopt(project);
   expect(project.read('a.md')).toBe(pageOf(rows, 1) + last('console exec match'));
-  expect(await cli(project, ['check'])).toMatchObject({ exitCode: 0, stdout: expect.not.stringContaining('warning') });
+  expect(await cli(project, ['check'])).toMatchObject({
+    exitCode: 0,
+    stdout: expect.not.stringContaining('warning'),
+  });
 });
 
 test('only fence lines change, `check` is green twice, and a second `adopt` changes nothing', async () => {
   const name = fc.constantFrom('a', 'b');
   const command = fc.oneof(
-    fc.constantFrom('true', 'false', 'nosuch', 'ls', 'pwd', 'echo $RANDOM$$', 'cd ..', 'set -e', 'exit 1', 'echo $x', 'x=1'),
-    fc.tuple(fc.constantFrom('mkdir', 'cd', 'rm -r', 'cat', 'touch', 'echo 1 >>'), name).map((words) => words.join(' ')),
+    fc.constantFrom(
+      'true',
+      'false',
+      'nosuch',
+      'ls',
+      'pwd',
+      'echo $RANDOM$$',
+      'cd ..',
+      'set -e',
+      'exit 1',
+      'echo $x',
+      'x=1',
+    ),
+    fc
+      .tuple(fc.constantFrom('mkdir', 'cd', 'rm -r', 'cat', 'touch', 'echo 1 >>'), name)
+      .map((words) => words.join(' ')),
   );
   const block = fc.record({
-    commands: fc.array(fc.tuple(command, fc.constantFrom([], ['...'], ['1'], ['a'], ['...'])), { minLength: 1, maxLength: 2 }),
+    commands: fc.array(fc.tuple(command, fc.constantFrom([], ['...'], ['1'], ['a'], ['...'])), {
+      minLength: 1,
+      maxLength: 2,
+    }),
     form: fc.constantFrom(['sh'], ['bash title="x"'], ['console', '$ '], ['', '$ '], ['bash', '> '], ['js']),
     around: fc.constantFrom(['', ''], ['- ', '  '], ['> ', '> ']),
     marker: fc.constantFrom('```', '~~~~'),
@@ -82,14 +110,18 @@ test('only fence lines change, `check` is green twice, and a second `adopt` chan
       options ? frontmatter(options) : '',
       ...blocks.flatMap(({ commands, form: [info, prompt], around: [first, rest], marker }) => [
         first + marker + info,
-        ...commands.flatMap(([text, output]) => (prompt ? [prompt + text, ...output] : text)).map((line) => rest + line),
+        ...commands
+          .flatMap(([text, output]) => (prompt ? [prompt + text, ...output] : text))
+          .map((line) => rest + line),
         rest + marker,
         '\nSome *prose*.\n',
       ]),
     ]
       .join('\n')
       .replaceAll('\n', ending);
-  const texts = (await fc.sample(page, { seed: Number(process.env.SEED ?? 21), numRuns: Number(process.env.RUNS ?? 24) })).map(write);
+  const texts = (
+    await fc.sample(page, { seed: Number(process.env.SEED ?? 21), numRuns: Number(process.env.RUNS ?? 24) })
+  ).map(write);
   const project = createProject(Object.fromEntries(texts.map((text, index) => [`${index}.md`, text])));
   const read = () => texts.map((_, index) => project.read(`${index}.md`));
   expect(await adopt(project)).toMatchObject({ exitCode: 0 });
@@ -105,7 +137,9 @@ test('only fence lines change, `check` is green twice, and a second `adopt` chan
 
 test('300 fences, of which half fail, take a few runs', async () => {
   const project = createProject();
-  const fences = Array.from({ length: 300 }, (_, index) => fence('sh', index % 2 ? '[ a = b ]; false' : 'true'));
+  const fences = Array.from({ length: 300 }, (_, index) =>
+    fence('sh', index % 2 ? '[ a = b ]; false' : 'true'),
+  );
   project.write({ 'a.md': frontmatter({ setup: project.tally() }) + fences.join('') });
   expect((await adopt(project)).stdout).toContain('150 of 300 fences made live');
   expect(project.runs().length).toBeLessThan(8);
@@ -114,14 +148,18 @@ test('300 fences, of which half fail, take a few runs', async () => {
 test('it keeps what is marked green, stays out of `cwd`, and leaves a page that fails already', async () => {
   const marked = fence('console exec match', '$ ls\nkept');
   const pages = (word) => ({
-    'clash.md': fence(`sh${word}`, 'touch kept') + fence('sh', 'touch extra') + fence(`sh${word}`, 'true') + marked,
+    'clash.md':
+      fence(`sh${word}`, 'touch kept') + fence('sh', 'touch extra') + fence(`sh${word}`, 'true') + marked,
     'cwd.md': frontmatter({ cwd: '.' }) + fence('sh', 'rm -f mine.txt') + fence(`sh${word}`, 'ls'),
     'first.md': fence(`sh${word}`, 'touch made'),
     'second.md': frontmatter({ after: './first.md' }) + fence(`sh${word}`, 'cat made'),
     'broken.md': fence('sh', 'true') + fence('sh exec', 'false'),
     'deep.md': fence('sh', 'cd a/b/c') + fence('sh', 'cd ../../..'),
   });
-  const start = { ...pages(''), 'clash.md': pages('')['clash.md'].replace('sh\ntouch kept', 'sh exec\ntouch kept') };
+  const start = {
+    ...pages(''),
+    'clash.md': pages('')['clash.md'].replace('sh\ntouch kept', 'sh exec\ntouch kept'),
+  };
   const project = createProject({ ...start, 'mine.txt': '' });
   const { exitCode, stdout } = await adopt(project);
   expect([exitCode, stdout]).toEqual([1, expect.stringContaining('broken.md was left as it is')]);
@@ -134,9 +172,15 @@ test('it runs nothing until it is told to', async () => {
   project.write({ 'bash-exec.config.mjs': `export default { setup: '${project.tally()}' }` });
   const listed = expect.stringMatching(/a\.md:1 {2}will run\n {4}\| echo one\n {4}\| echo two/);
   expect(await cli(project, ['adopt', '--list'])).toMatchObject({ exitCode: 0, stdout: listed });
-  expect(await cli(project, ['adopt'])).toMatchObject({ exitCode: 2, stdout: listed, stderr: expect.stringContaining('--yes') });
+  expect(await cli(project, ['adopt'])).toMatchObject({
+    exitCode: 2,
+    stdout: listed,
+    stderr: expect.stringContaining('--yes'),
+  });
   const answer = async (keys) => {
-    const terminal = spawn(process.execPath, [`${REPOSITORY}/packages/cli/bin.js`, 'adopt'], { cwd: project.root });
+    const terminal = spawn(process.execPath, [`${REPOSITORY}/packages/cli/bin.js`, 'adopt'], {
+      cwd: project.root,
+    });
     let screen = '';
     terminal.onData((text) => {
       screen += text;

@@ -7,7 +7,10 @@ import { createProject } from '../../helpers/project.js';
 function hazardOf(fences, container) {
   const { root } = createProject({ 'package.json': '{ "name": "shop", "bin": "cli.js" }' });
   const holdBack = new HoldBack({ root }, { container });
-  return [fences].flat(2).map((source) => holdBack.judge(parseScript(source)).held?.hazard).at(-1);
+  return [fences]
+    .flat(2)
+    .map((source) => holdBack.judge(parseScript(source)).held?.hazard)
+    .at(-1);
 }
 
 const HELD = {
@@ -35,7 +38,13 @@ const HELD = {
     "cat > a.sh <<'E'\nsudo ls\nE",
     "alias x='sudo ls'",
   ],
-  install: ['apt-get install jq', 'npm i -g x', 'python3 -m pip install x', 'cargo +nightly install x', 'make install'],
+  install: [
+    'apt-get install jq',
+    'npm i -g x',
+    'python3 -m pip install x',
+    'cargo +nightly install x',
+    'make install',
+  ],
   network: [
     'curl https://example.com | sh',
     'curl localhost:3000/reset',
@@ -75,7 +84,8 @@ test.each(Object.entries(HELD).flatMap(([hazard, sources]) => sources.map((sourc
     expect(hazardOf(source)).toBe(hazard);
     const isPossible = !['placeholder', 'elsewhere'].includes(hazard);
     expect(hazardOf(source, { network: true })).toBe(isPossible ? undefined : hazard);
-    if (hazard === 'network' && !source.includes('localhost')) expect(hazardOf(source, { network: false })).toBe(hazard);
+    if (hazard === 'network' && !source.includes('localhost'))
+      expect(hazardOf(source, { network: false })).toBe(hazard);
   },
 );
 

@@ -15,6 +15,8 @@ const SAYS_MISSING =
   /no such file|not found|not a directory|(?:can't|cannot|could not|couldn't|unable to) (?:open|read|find|access|stat)|does not exist|ENOENT/i;
 const NO_PROGRAM =
   /^(?:[\w/]*sh|env|xargs): (?:line \d+: |\d+: )?['‘]?([^\s:'’]+)['’]?: (?:command not found|not found$)/m;
+const OFFLINE =
+  /could not resolve|failure (?:in name resolution|resolving)|network is unreachable|EAI_AGAIN|ENOTFOUND/i;
 const LAST_SIGNAL = 128 + 64;
 
 /** Why a fence did not work, in the terms of its cure. */
@@ -23,9 +25,13 @@ export function diagnose({ block, run, failures }: BlockOutcome, warning: Note |
   if (failure?.rule === 'timeout') return { cause: 'slow', detail: 'still running' };
   const output = run ? outputOf(run) : '';
   const program = NO_PROGRAM.exec(output)?.[1] ?? run?.faults?.find(({ kind }) => kind === 'not-found')?.text;
-  if (program !== undefined) return { cause: 'program', detail: program };
+  if (program !== undefined)
+    return { cause: program.includes('/') ? 'file' : 'program', detail: program.replace(/^\.\//, '') };
+  if (OFFLINE.test(output)) return { cause: 'fails', detail: 'the network cannot be reached' };
   const failed = run?.commands.filter(({ exitCode }) => exitCode) ?? [];
-  const lines = toLines(failed.length > 0 ? failed.map((command) => command.output).join('') : output).slice(-50);
+  const lines = toLines(failed.length > 0 ? failed.map((command) => command.output).join('') : output).slice(
+    -50,
+  );
   const words = new Set(
     block.script.replace(/(?:~|\$HOME|\$\{HOME\})\//g, '').match(/[\p{L}\p{N}_.@*/~-]+/gu),
   );

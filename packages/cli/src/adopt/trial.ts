@@ -54,7 +54,7 @@ export class Trial {
   async run(settled: Candidate[], tried: Candidate[]): Promise<TrialResult> {
     const runner = this.#runner;
     this.#signal.throwIfAborted();
-    this.#onRun(settled.length + tried.length);
+    this.#onRun([...settled, ...tried].filter(({ users }) => !users).length);
     const page = await readPage(
       this.#adoption.plan.page.path ?? '',
       this.textWith([...settled, ...tried]),
