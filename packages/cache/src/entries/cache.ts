@@ -14,7 +14,7 @@ import {
 } from '#page';
 import { OutOfBounds, unlessAborted } from '../fingerprint/bounds.js';
 import { DiskView } from '../fingerprint/disk-view.js';
-import { FileFacts, notesFolderOf } from '../fingerprint/file-facts.js';
+import { type Memory, notesFolderOf, openMemory } from '../fingerprint/file-facts.js';
 import { type Dependencies, findDependencies } from '../fingerprint/fingerprint.js';
 import { Polling } from '../fingerprint/polling.js';
 import { ageOf, maxAgeOf, noteRun } from './age.js';
@@ -52,7 +52,7 @@ type Result = { plan: Plan; runs: BlockRun[]; before: Fingerprint };
 export class Cache {
   readonly store: Store;
   readonly #project: Project;
-  readonly #facts: FileFacts;
+  readonly #memory: Memory;
   readonly #notes: MachineNotes;
   readonly #polling = new Polling();
   readonly #isBatch: boolean;
@@ -65,7 +65,7 @@ export class Cache {
   /** @param isBatch A build looks at the disk once for all its pages, and once more in `flush`. */
   constructor(project: Project, isBatch: boolean, onTrouble: (message: string) => void, imageOf: ImageOf) {
     this.#project = project;
-    this.#facts = new FileFacts(notesFolderOf(project));
+    this.#memory = openMemory(notesFolderOf(project));
     this.#notes = new MachineNotes(notesFolderOf(project), project.root);
     this.#isBatch = isBatch;
     this.#imageOf = imageOf;
@@ -156,9 +156,9 @@ export class Cache {
     clearTimeout(this.#flushTimer);
     this.#flushTimer = undefined;
     this.#flushing = this.#flushing.then(async () => {
-      const view = new DiskView(this.#project, this.#facts);
+      const view = new DiskView(this.#project, this.#memory);
       for (const result of this.#waiting.splice(0)) await this.#commit(result, view);
-      this.#facts.save();
+      for (const facts of Object.values(this.#memory)) facts.save();
     });
     return this.#flushing;
   }
@@ -221,7 +221,7 @@ export class Cache {
       this.#views.get(isPoll) ??
       nextTurn().then(() => {
         if (!this.#isBatch) this.#views.delete(isPoll);
-        return new DiskView(this.#project, this.#facts, (key, look) =>
+        return new DiskView(this.#project, this.#memory, (key, look) =>
           this.#polling.defer(key, look, isPoll),
         );
       });

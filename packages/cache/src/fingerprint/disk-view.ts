@@ -1,6 +1,6 @@
 import { relative, resolve } from 'node:path';
 import { digest, isInside, type Project, readNames, readText, realPath, statOf } from '#page';
-import { type FileFacts, stampOf } from './file-facts.js';
+import { type FileFacts, type Memory, stampOf } from './file-facts.js';
 import { LITTER, sharedFolderTest } from './left-out.js';
 import { localOnly, type State } from './state.js';
 import { type EFFORT, type Summary, summarise } from './summarise.js';
@@ -18,12 +18,14 @@ export class DiskView {
   readonly isShared: (folder: string) => boolean;
   /** What we and the build write, with the files that our own output is sent to. */
   readonly generated: Set<string>;
+  readonly #memory: Memory;
   readonly #defer: Defer;
   readonly #known = new Map<string, unknown>();
 
-  constructor(project: Project, facts: FileFacts, defer: Defer = (_, look) => look()) {
+  constructor(project: Project, memory: Memory, defer: Defer = (_, look) => look()) {
     this.project = project;
-    this.facts = facts;
+    this.facts = memory.facts;
+    this.#memory = memory;
     this.isShared = sharedFolderTest(project);
     this.generated = new Set([...project.generatedFolders, ...['/dev/stdout', '/dev/stderr'].map(realPath)]);
     this.#defer = defer;
@@ -66,14 +68,14 @@ export class DiskView {
   file(path: string): Promise<State> {
     return this.once(`file:${path}`, async () => {
       const [stats, text] = [statOf(path), this.script(path)];
-      if (!stats || !text) return { ...(await summarise([path], path, this.facts)), parts: undefined };
+      if (!stats || !text) return { ...(await summarise([path], path, this.#memory)), parts: undefined };
       const portable = text.replaceAll(this.project.repository, '\0');
       return { hash: digest([portable, (stats.mode & 0o111) > 0]), stamp: stampOf(stats) };
     });
   }
 
   summarise(paths: string[], base = this.project.root, effort?: keyof typeof EFFORT): Promise<Summary> {
-    return summarise(paths, base, this.facts, effort);
+    return summarise(paths, base, this.#memory, effort);
   }
 
   /** A cheap net over files, for this machine only: their contents if they are few and small, or else their stamps. */

@@ -23,7 +23,7 @@ export class Polling {
     if (known) return known.state;
     const state = await look();
     const dueAt = started + (performance.now() - started) * LOOK_RATIO;
-    if ((state.parts?.().length ?? 0) > MOST_READ_IN_NET) this.#large.set(key, { state, dueAt });
+    if ((state.count ?? 0) > MOST_READ_IN_NET) this.#large.set(key, { state, dueAt });
     else this.#large.delete(key);
     return state;
   }

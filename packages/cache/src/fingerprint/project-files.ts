@@ -91,7 +91,7 @@ async function describeIgnored(
         isRead ? view.summarise(entry[kind]) : view.net(entry[kind]),
       );
       // A folder that holds nothing is like no folder.
-      if (state.parts?.().length === 0) continue;
+      if (state.count === 0) continue;
       (kind === 'code' ? code : isRead && isBuild ? built : loose).push([`${top}:${kind}:${isRead}`, state]);
     }
   }

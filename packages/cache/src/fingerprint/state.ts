@@ -10,6 +10,8 @@ export interface State {
   isPartial?: boolean;
   /** Changes when any of its files is written, even back to what it was. */
   stamp: string;
+  /** How many files it has, if it is a set of them. */
+  count?: number;
   /** A value for each file, to tell which of them changed. */
   parts?(): [name: string, value: string][];
 }
@@ -20,8 +22,8 @@ export function fact(value: unknown): State {
 }
 
 /** The same, kept out of the stored entry. */
-export function localOnly({ hash, local = '', stamp, parts }: State): State {
-  return { hash: '', local: hash + local, stamp, parts };
+export function localOnly({ hash, local = '', stamp, count, parts }: State): State {
+  return { hash: '', local: hash + local, stamp, count, parts };
 }
 
 /** One state that stands for several, whose order does not matter. */
@@ -35,6 +37,7 @@ export function combine(members: [name: string, member: State][]): State {
     local: merge('local'),
     isPartial: members.some(([, { isPartial }]) => isPartial),
     stamp: merge('stamp'),
+    count: members.reduce((sum, [, { count = 0 }]) => sum + count, 0),
     parts: () =>
       members.flatMap(
         ([name, { hash, local = '', parts }]): [string, string][] =>

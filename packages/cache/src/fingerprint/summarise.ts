@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { closeSync, openSync, readlinkSync, readSync, type Stats } from 'node:fs';
+import { closeSync, fstatSync, openSync, readlinkSync, readSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { digest, isInside, statOf } from '#page';
+import { digest, statOf } from '#page';
 import { pace } from './bounds.js';
-import { type FileFacts, stampOf } from './file-facts.js';
+import { ageOf, type FileFacts, type Memory, stampOf } from './file-facts.js';
 import type { State } from './state.js';
 
 const MB = 1024 * 1024;
@@ -25,70 +25,91 @@ export interface Summary extends State {
   content: string;
 }
 
+/** A file or a link. A link to something else than a file has no size, and its target for a stamp. */
+type Member = { path: string; name: string; stamp: string; size?: number; mode: string; hash?: string };
+
 /** @param base The files are named from here. */
 export async function summarise(
   paths: string[],
   base: string,
-  facts: FileFacts,
+  { facts, hashes }: Memory,
   effort: keyof typeof EFFORT = 'usual',
 ): Promise<Summary> {
   const limits = EFFORT[effort];
   const pause = pace(`reading the files in ${base}`, limits.ms);
-  const found: { path: string; name: string; stats: Stats | undefined }[] = [];
-  let bytes = 0;
+  const members: Member[] = [];
+  const prefix = base + sep;
+  const started = Date.now();
+  let [bytes, changedAt] = [0, 0];
   for (const path of paths) {
-    if (found.length % 256 === 0) await pause();
-    const name = isInside(path, base) ? path.slice(base.length + 1) : relative(base, path);
-    const stats = statOf(path);
-    found.push({ path, name: sep === '/' ? name : name.replaceAll(sep, '/'), stats });
-    if (stats?.isFile() && stats.size <= limits.file) bytes += stats.size;
-  }
-  const largest = bytes > limits.set ? limits.rest : limits.file;
-  const files: string[] = [];
-  const parts: [string, string][] = [];
-  let [content, modes, stamps, unread] = ['', '', '', ''];
-  for (const { path, name, stats } of found.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    if (!stats?.isFile()) {
-      // A link such as `current -> v2` decides which files a tool reads.
-      const link = describeLink(path);
-      if (link !== undefined) parts.push([name, link]);
-      if (link !== undefined) content += `${name}\0${link}\0`;
-      continue;
-    }
-    const isRead = stats.size <= largest;
+    if (members.length % 256 === 255) await pause();
+    const own = path.startsWith(prefix) ? path.slice(prefix.length) : relative(base, path);
+    const [name, stats] = [sep === '/' ? own : own.replaceAll(sep, '/'), statOf(path)];
+    // A link such as `current -> v2` decides which files a tool reads.
+    const link = stats?.isFile() ? undefined : describeLink(path);
+    if (link) members.push({ path, name, stamp: link, mode: '', hash: link });
+    if (!stats?.isFile()) continue;
+    const { ino, size, mtimeMs, ctimeMs, nlink, mode } = stats;
     // pnpm links one file into many projects, and each new link changes its ctime.
-    const stamp =
-      isRead || stats.nlink === 1 ? stampOf(stats) : `${stats.ino}:${stats.size}:${stats.mtimeMs}`;
-    const hash = isRead
-      ? (facts.recall(stamp) ?? facts.learn(stamp, stats, await hashFile(path, pause)))
-      : `size:${stats.size}`;
-    const mode = stats.mode & 0o111 ? '*' : '';
-    files.push(path);
-    parts.push([name, (isRead ? hash : stamp) + mode]);
-    content += `${name}\0${hash}\0`;
-    stamps += stamp;
-    if (mode) modes += `${name}\0`;
-    if (!isRead) unread += stamp;
+    const stamp = effort === 'none' && nlink > 1 ? `${ino}:${size}:${mtimeMs}` : stampOf(stats);
+    members.push({ path, name, stamp, size, mode: mode & 0o111 ? '*' : '' });
+    changedAt = Math.max(changedAt, mtimeMs, ctimeMs);
+    if (size <= limits.file) bytes += size;
   }
-  content = hashText(content);
-  const [hash, stamp, local] = [digest([content, modes]), hashText(stamps), unread && hashText(unread)];
-  return { files, content, hash, stamp, local, isPartial: local !== '', parts: () => parts };
+  members.sort((a, b) => (a.name < b.name ? -1 : 1));
+  const largest = bytes > limits.set ? limits.rest : limits.file;
+  const isUnread = ({ size = -Infinity }: Member): boolean => size > largest;
+  const hashAll = (some: Member[], describe: (member: Member) => string): string =>
+    some.length > 0 ? hashText(some.map((member) => `${member.name}\0${describe(member)}\0`).join('')) : '';
+  const stamp = hashAll(members, (member) => member.stamp);
+  const local = effort === 'none' ? stamp : hashAll(members.filter(isUnread), (member) => member.stamp);
+  // The whole set is remembered too, so that a hit need not load the hash of each file.
+  let content = effort === 'none' ? '' : facts.recall(effort + stamp);
+  for (const member of content === undefined ? members : []) {
+    member.hash ??= isUnread(member) ? `size:${member.size}` : hashes.recall(member.stamp);
+    member.hash ??= await hashFile(member.path, member.stamp, hashes, pause);
+  }
+  content ??= facts.learn(
+    effort + stamp,
+    started - changedAt,
+    hashAll(members, ({ hash = '' }) => hash) || hashText(''),
+  );
+  const programs = members.filter(({ mode }) => mode).map(({ name }) => name);
+  const partOf = (member: Member): string =>
+    (isUnread(member) ? member.stamp : (member.hash ?? hashes.recall(member.stamp))) + member.mode;
+  return {
+    files: members.filter(({ size }) => size !== undefined).map(({ path }) => path),
+    content,
+    hash: digest([content, programs]),
+    stamp,
+    local,
+    isPartial: local !== '',
+    count: members.length,
+    parts: () => members.map((member) => [member.name, partOf(member)]),
+  };
 }
 
 function hashText(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
-async function hashFile(path: string, pause: () => Promise<void> | undefined): Promise<string> {
+async function hashFile(
+  path: string,
+  stamp: string,
+  hashes: FileFacts,
+  pause: () => Promise<void> | undefined,
+): Promise<string> {
   const hash = createHash('sha256');
   let fd: number | undefined;
   try {
     fd = openSync(path, 'r');
+    const stats = fstatSync(fd);
+    const age = stampOf(stats) === stamp ? ageOf(stats) : 0;
     for (let length = readSync(fd, chunk); length > 0; length = readSync(fd, chunk)) {
       hash.update(chunk.subarray(0, length));
       await pause();
     }
-    return hash.digest('hex').slice(0, 32);
+    return hashes.learn(stamp, age, hash.digest('hex').slice(0, 32));
   } catch (error) {
     // A program such as sudo can be run but not read.
     if ((error as NodeJS.ErrnoException).code === 'EACCES') return `unreadable:${statOf(path)?.size}`;

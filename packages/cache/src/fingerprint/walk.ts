@@ -52,11 +52,15 @@ function readEntries(folder: string): Dirent[] {
   }
 }
 
-/** All of a folder, for this machine only. */
-export function netOver(folder: string, view: DiskView): Promise<State> {
-  return view.seldom(`net:${folder}`, async () => {
+/** All of a folder but what is `covered` in another way, for this machine only. */
+export function netOver(folder: string, view: DiskView, covered: string[] = []): Promise<State> {
+  return view.seldom(`net:${folder}:${covered}`, async () => {
     // A package manager's stubs hold the checkout's path, and lead to files that are in the net anyway.
-    const files = await walk(folder, view, (inner) => inner.endsWith('/node_modules/.bin'));
+    const files = await walk(
+      folder,
+      view,
+      (inner) => inner.endsWith('/node_modules/.bin') || covered.includes(inner),
+    );
     return files.length > 0 ? view.net(files, folder) : combine([]);
   });
 }

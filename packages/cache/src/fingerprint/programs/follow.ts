@@ -99,12 +99,12 @@ class ProgramFollower {
     if (system && this.#isNew('system', system.hash)) this.#members.push(["the system's packages", system]);
     const { libraries, rest } = view.once(`installation:${path}`, () => findInstallation(path, view));
     for (const top of libraries) await (statOf(top)?.isFile() ? this.#file(top) : this.#folder(top));
-    for (const top of isSpare ? [] : rest) await this.#net(top);
+    for (const top of isSpare ? [] : rest) await this.#net(top, libraries);
   }
 
-  async #net(top: string): Promise<void> {
+  async #net(top: string, covered?: string[]): Promise<void> {
     if (!this.#isNew('net', top) || this.#view.isShared(top) || /\.(?:log|pid)$|\/logs?$/.test(top)) return;
-    const state = statOf(top)?.isFile() ? this.#view.net([top], top) : netOver(top, this.#view);
+    const state = statOf(top)?.isFile() ? this.#view.net([top], top) : netOver(top, this.#view, covered);
     this.#members.push([basename(top), await state]);
   }
 
