@@ -79,7 +79,8 @@ test('the controls go on working after a restart in mid-run', async () => {
     await settled(page);
     await button(page, 'Accept').click();
     await eventually(() => site.read(`src/notes/${file}`)).toContain(stale(word, word));
-    await sees(() => page.locator('[data-status="failed"]').count()).toBe(0);
+    await sees(() => page.locator('.bash-exec').last().getAttribute('data-status')).toBe('passed');
+    await settled(page);
   }
 });
 
