@@ -12,6 +12,8 @@ import { temporaryFolder } from './project.js';
 /** The manual's "What it cannot see", and what it says is left out. */
 const LIMITS = {
   "the system's own files": /^\/(?:usr\/(?!local\/)|s?bin\/|lib\w*\/|etc\/|var\/lib\/)/,
+  "OpenSSL's settings, which nothing names": /^\/usr\/local\/ssl\//,
+  'this plugin': /\/packages\/run\/dist\/npx\//,
   'the kernel': /^\/(?:proc|sys|dev|run)\//,
   "git's folder and Python's bytecode": /\/(?:\.git|__pycache__)\//,
 };
@@ -40,7 +42,12 @@ async function trace(page, options, host) {
 
 /** The files whose stamps `look` takes, which is the first thing that the cache does with a file that it follows. */
 async function findStamped(look) {
-  const [stamped, real] = [new Set(), fs.statSync];
+  const [stamped, real, read] = [new Set(), fs.statSync, fs.readFileSync];
+  // A version manager's settings are compared as text.
+  fs.readFileSync = (path, options) => {
+    if (new Error().stack.includes('selectedVersions')) stamped.add(path);
+    return read(path, options);
+  };
   fs.statSync = (path, options) => {
     const stats = real(path, options);
     const ino = stats?.ino;
@@ -50,7 +57,7 @@ async function findStamped(look) {
   try {
     await look();
   } finally {
-    fs.statSync = real;
+    Object.assign(fs, { statSync: real, readFileSync: read });
     syncBuiltinESMExports();
   }
   return new Set([...stamped].map(realPath));

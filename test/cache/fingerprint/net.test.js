@@ -48,7 +48,7 @@ describe('a page runs again after a change to', () => {
       'what a program in a recipe loads': [
         '../tool/lib/a',
         {
-          files: { Makefile: 'all:\n\t-@gen', '../tool/bin/gen': sh() },
+          files: { Makefile: 'all:\n\t-@gen', gen: sh(), '../tool/bin/gen': sh() },
           prepare: onPath('tool/bin'),
           page: fence(': make -C "$PROJECT_ROOT"'),
         },

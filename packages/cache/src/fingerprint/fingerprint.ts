@@ -53,8 +53,8 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   const used = Object.entries(variables).filter(([name]) => name in passed || text.includes(name));
   if (used.length > 0) found.set('a variable', fact(withoutRoot(Object.fromEntries(used), project.root)));
 
-  const programs = new Map<string, Program>();
-  for (const [name, path] of findPrograms(words, search, view)) programs.set(name, await describe(path));
+  const programs: [name: string, Program][] = [];
+  for (const [name, path] of findPrograms(words, search, view)) programs.push([name, await describe(path)]);
   const isInProject = (path: string): boolean => isInside(path, project.repository);
   // Not by its whole path, which a committed entry would give away.
   const nameOf = (path: string): string =>
@@ -62,7 +62,7 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   const [inside, outside] = [[], []] as [[string, State][], [string, State][]];
   for (const path of named.files) {
     (isInProject(path) ? inside : outside).push([nameOf(path), await view.file(path)]);
-    if (isProgram(path) || CODE.test(path)) programs.set(nameOf(path), await describe(path));
+    if (isProgram(path) || CODE.test(path)) programs.push([nameOf(path), await describe(path)]);
   }
   for (const folder of named.folders) {
     if (!isInProject(folder)) outside.push([basename(folder), await describeTree(folder, view)]);
@@ -74,22 +74,26 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   found
     .set('a file that the page names', combine(inside))
     .set('a file outside the project', combine(outside));
-  for (const [name, program] of programs) found.set(`program ${name}`, program);
+  for (const [name] of programs) {
+    // One name can mean a program on PATH and a file of the project.
+    const namesakes = programs.filter(([other]) => other === name);
+    found.set(`program ${name}`, combine(namesakes.map(([, program]) => ['', program])));
+  }
 
   // Without a program or an expansion, a page can start nothing and read no variable.
   if (
     !image &&
     (/[$`]|\b(?:eval|source|export|declare|set)\b/.test(text) ||
-      ![...programs.keys()].every((name) => BUILTIN.test(name)))
+      !programs.every(([name]) => BUILTIN.test(name)))
   ) {
     found.set('another program on PATH', await netOverPath(search, view));
     found.set('a variable of this machine', localOnly(fact(withoutRoot(variables, project.root))));
   }
-  const reached = [...new Set([...programs.values()].flatMap(({ own }) => own))];
+  const reached = [...new Set(programs.flatMap(([, { own }]) => own))];
   const hasOwnPath = settings.path.some((folder) => view.isOwn(resolve(project.root, folder, '*')));
   const required = [plan, ...blocksUpTo(plan)].flatMap(({ settings: own }) => own.requires ?? []);
   const needsCopy =
-    image !== undefined && (programs.size > 0 || required.some((name) => /^[^/].*\//.test(name)));
+    image !== undefined && (programs.length > 0 || required.some((name) => /^[^/].*\//.test(name)));
   const reachesProject =
     start !== undefined || hasOwnPath || mentionsRoot(words) || reached.length > 0 || needsCopy;
   if (reachesProject) {
@@ -97,7 +101,7 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
     const folders = [...named.folders, ...installed].filter(isInProject);
     for (const [name, files] of await describeProjectFiles(plan, folders, reached, view))
       found.set(name, files);
-    for (const { starts } of programs.values()) for (const name of starts) words.add(name);
+    for (const [, { starts }] of programs) for (const name of starts) words.add(name);
     if (words.has('git'))
       found.set(
         "the project's commit or tags",

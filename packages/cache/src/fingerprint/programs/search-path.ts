@@ -37,14 +37,17 @@ export function createSearchPath(
 }
 
 /** The programs that `words` name: on `PATH`, as a subcommand, or as the project's copy behind `npx`. */
-export function findPrograms(words: Set<string>, { find }: SearchPath, view: DiskView): Map<string, string> {
-  const found = new Map<string, string>();
-  const add = (name: string, path: string | undefined): unknown => path && found.set(name, path);
+export function findPrograms(
+  words: Set<string>,
+  { find }: SearchPath,
+  view: DiskView,
+): [name: string, path: string][] {
+  const found: [string, string][] = [];
+  const add = (name: string, path: string | undefined): unknown => path && found.push([name, path]);
   const names = [...words].filter((word) => /^(?:@[\w.-]+\/)?\w[\w.-]*$/.test(word));
   for (const word of words) add(word, find(word));
   // `git foo` runs `git-foo`, and cargo, kubectl and others do the same.
-  for (const tool of [...found.keys()])
-    for (const word of names) add(`${tool}-${word}`, find(`${tool}-${word}`));
+  for (const [tool] of [...found]) for (const word of names) add(`${tool}-${word}`, find(`${tool}-${word}`));
   const { root } = view.project;
   for (const word of words.has('npx') || words.has('npm') ? names : []) {
     const own = view.once('own bins', () => binsOf(root));
