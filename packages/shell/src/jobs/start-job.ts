@@ -36,6 +36,8 @@ export function startJob(
     '\\builtin set +em',
     '\\builtin trap - ERR',
     '__pause=3600',
+    // From here on, `$!` is no longer a job of the page.
+    '{ \\builtin : & }',
     `__pass() { \\builtin echo $1 >>${status}; __pause=0.02; \\builtin trap '' $1; \\builtin kill -$1 0; \\builtin trap "__pass $1" $1; \\builtin kill $!; }`,
     trapEach(signals, (signal) => `__pass ${signal}`),
     // Until a signal has come, it outlives the source, so that what that left running can be stopped.
