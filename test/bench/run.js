@@ -9,7 +9,7 @@ import { WORK } from './measure.js';
 import { pages } from './pages.js';
 import { hugeFile, repository } from './repository.js';
 import { scale } from './scale.js';
-import { forks, series } from './tutorials.js';
+import { forks, series, teardown } from './tutorials.js';
 
 const PARTS = {
   commands,
@@ -22,6 +22,7 @@ const PARTS = {
   hugeFile,
   series,
   forks,
+  teardown,
   idle,
   editing,
   container,

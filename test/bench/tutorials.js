@@ -38,3 +38,16 @@ export async function forks() {
   }
   await runner.close();
 }
+
+export async function teardown() {
+  const runner = new Runner({ cache: false }, { root: WORK, mode: 'live', listener() {}, readPage });
+  const blocks = fence('bash exec', 'echo a\n'.repeat(500));
+  const contender = (text) => async () =>
+    runner.execute(runner.plan(await readPage(`${WORK}/down.md`, text)));
+  const { plain, kept } = await race(
+    { plain: contender(blocks), kept: contender(`---\nexec:\n  teardown: ':'\n---\n\n${blocks}`) },
+    5,
+  );
+  report('What a `teardown` adds to each command of its page', `${((kept - plain) / 500).toFixed(1)} ms`);
+  await runner.close();
+}

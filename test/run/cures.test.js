@@ -178,6 +178,11 @@ const CASES = {
     wrong: 'background',
     cured: () => [fence('trap "sleep 0.6" EXIT', 'timeout=1m')],
   },
+  'an EXIT trap that is cut off after a timeout': {
+    broken: fence('trap "sleep 600" EXIT; sleep 0.5', 'timeout=200ms'),
+    advice: /Make it quicker, or raise `timeout`/,
+    cured: () => [fence('trap : EXIT; sleep 0.5', 'timeout=1m')],
+  },
   'a `teardown` that fails': {
     broken: page({ teardown: 'rm none' }, fence('true')),
     advice: /add `(\|\| true)`/,

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { homedir, hostname, userInfo } from 'node:os';
 import { expect, test } from 'vitest';
+import { suggestRules } from '../../../packages/cli/dist/twice/suggest.js';
 import { cli } from '../../helpers/astro.js';
 import { createProject, fence, frontmatter } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
@@ -66,4 +67,17 @@ test('it offers `stable` only where that is off, and says where in a series the 
   const [, later, alone] = JSON.parse(stdout).pages.map(({ blocks }) => blocks[0].message);
   expect([later.includes('`stable'), alone.includes('`stable')]).toEqual([false, true]);
   expect(later).toContain('the first page of the series');
+});
+
+test.each([
+  ['id 123e4567-e89b-12d3-a456-426614174000', 'id 923e4567-e89b-12d3-a456-42661417400f'],
+  ['done in 1m2.5s', 'done in 980 ms'],
+  ['http://localhost:4321/', 'http://localhost:50123/'],
+  ['[main 3f2a9c1] Add', '[main 77b0e4d] Add'],
+])('the rules for %j and %j make them the same', async (...texts) => {
+  const hints = suggestRules([texts[0]], [texts[1]], {}).join('\n');
+  const rules = hints.match(/\{ pattern: .*? \}(?=\.)/g).join(', ');
+  const page = `---\nexec:\n  replace: [${rules}]\n---\n${texts.map((text) => fence(`echo '${text}'`)).join('')}`;
+  const { outputs } = await render(page);
+  expect([outputs[0], hints]).toEqual([outputs[1], expect.not.stringContaining('For the rest')]);
 });

@@ -95,3 +95,24 @@ test("on macOS's paths, a server goes on and another job is paused", async (cont
     ['9 A server of the page'],
   ]);
 });
+
+test('a server that is still starting is not paused', async () => {
+  const port = await freePort();
+  const { outputs } = await render(
+    fence(`${serve(`${port}, "127.0.0.1"`)} >/dev/null &`) +
+      fence(`curl -s --noproxy '*' 127.0.0.1:${port}`, 'fork retry=30s'),
+  );
+  expect(outputs[1]).toBe('hi');
+});
+
+test("after a side trip has timed out, the page's job runs again for the teardown", async () => {
+  const project = createProject();
+  await render(
+    fence('touch count') + fence(COUNTER, 'background ready=up') + fence('sleep 600', 'fork timeout=500ms'),
+    {
+      project,
+      teardown: `${AWAIT_MORE}; ${project.tally('down')}`,
+    },
+  );
+  expect(project.runs()).toEqual(['down']);
+});

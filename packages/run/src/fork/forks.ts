@@ -8,7 +8,7 @@ import { ForkedFiles } from './files.js';
 import { findServers } from './servers.js';
 
 // A job that is busy may be a server that has yet to open its port.
-const SERVER_START_MS = 2000;
+const SERVER_START_MS = 5000;
 const PAGE_IS_PAUSED =
   "The page's jobs are paused while a `fork` block runs. If this one waits for a job, start that job in a block with the same `fork=name`.";
 const FORK_IS_PAUSED =
@@ -60,7 +60,7 @@ export class Forks {
     if ('commands' in shells) return shells;
 
     // The block may well be meant to talk to a server, so those go on.
-    if (scope.jobs().length > 0) await settle(scope, SERVER_START_MS);
+    if (!fork.shells && scope.jobs().length > 0) await settle(scope, SERVER_START_MS);
     const jobs = scope.jobs();
     const servers = await findServers(jobs);
     const isNews =
