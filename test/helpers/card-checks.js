@@ -39,7 +39,9 @@ function findOverlaps() {
     Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
   return [...document.querySelectorAll('.bash-exec')].flatMap((card) => {
-    const covers = [...card.querySelectorAll('button')].filter((element) => element.checkVisibility());
+    const covers = [...card.querySelectorAll('button')].filter((element) =>
+      element.checkVisibility({ opacityProperty: true }),
+    );
     const lines = [...card.querySelectorAll('pre > code, samp')].filter(
       (code) => !code.closest('.bash-exec-frame'),
     );

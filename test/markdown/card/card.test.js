@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { TRANSLATIONS } from '../../../packages/markdown/dist/card/translations.js';
 import { calloutsOf, outputsOf } from '../../helpers/astro.js';
-import { fence } from '../../helpers/project.js';
+import { createProject, fence } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
 
 const withLanguage = (lang) => [() => (_, file) => void Object.assign(file.data, { matter: { lang } })];
@@ -49,4 +49,26 @@ test('with no highlighter, white on red is that', async () => {
   expect((await render(fence(String.raw`printf '\e[41;97mFAIL\e[0m\n'`))).html).toMatch(
     /color:var\([\w-]+,#ffffff\);background-color:var\([\w-]+,#c4161c\)/,
   );
+});
+
+test('each `edit` card names the file that was opened for it', async () => {
+  const page =
+    fence('f=b.txt; nano a.txt; vi "$f"') + fence('A', 'edit', 'text') + fence('B', 'edit', 'text');
+  const { html } = await render(page);
+  expect([...html.matchAll(/bash-exec-title"><p>(.*?)</g)].map(([, name]) => name)).toEqual([
+    'a.txt',
+    'b.txt',
+  ]);
+});
+
+test('a block that lacks a program says which, and its session keeps a prompt for each command', async () => {
+  const { html } = await render(fence('$ no-such-tool a\n$ no-such-tool b', 'requires=no-such-tool'));
+  expect(calloutsOf(html)).toEqual(['not run · needs no-such-tool']);
+  expect(html.match(/<span>\$ /g)).toHaveLength(2);
+});
+
+test('a fence with `file` shows that file', async () => {
+  const project = createProject({ 'demo.sh': 'echo $((6 * 7))\n' });
+  const { html } = await render('```bash exec transcript file=./demo.sh\n```', { project });
+  expect([outputsOf(html), html.includes('$ </span></span>echo $((6 * 7))')]).toEqual([['42'], true]);
 });

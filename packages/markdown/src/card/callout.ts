@@ -55,6 +55,7 @@ export function renderCallout(outcome: BlockOutcome, { words, pageName }: Look):
 }
 
 function describe({ block, status, run, failures, excuse }: BlockOutcome, words: Words): string[] {
+  if (status === 'skipped' && run?.lacking) return [words.notRun, `${words.needs} ${run.lacking.join(', ')}`];
   if (status === 'skipped') return [excuse ? words.notRun : words.skipped];
   const exitCode = (status === 'failed' ? run?.laterExitCode : undefined) ?? run?.exitCode ?? null;
   if (exitCode === null) {
