@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { astroConfig, COLLECTION_FILES, KINDS, withAstro } from '../helpers/astro.js';
 import { shows, useBrowser } from '../helpers/browser.js';
-import { button, sees, settled, stale, statusOf, TOOLBAR, until } from '../helpers/preview.js';
-import { eventually, fence } from '../helpers/project.js';
+import { button, sees, stale, statusOf, TOOLBAR, until, visit } from '../helpers/preview.js';
+import { fence } from '../helpers/project.js';
 import { installPacked, SLOW } from '../helpers/tarball.js';
 
 const open = useBrowser();
@@ -39,8 +39,7 @@ test.each([
     await shows(page, 'first');
 
     for (const [index, { file, url }] of KINDS.entries()) {
-      await page.goto(dev.address(url));
-      await settled(page);
+      await visit(page, dev.address(url));
       const text = (written) => waits(`go${index}`) + stale('new', written);
       site.write({ [file]: text('old') });
       await statusOf(page).toMatch(new RegExp(`^Running ${file}:1.*\\ngo${index}$`, 's'));
@@ -57,17 +56,17 @@ test.each([
         return app.getByRole('link', { name: file }).getAttribute('href', { timeout: 1000 });
       }).toMatch(new RegExp(`^/${url}/?#`));
 
-      await page.reload();
-      await settled(page);
-      await button(page, 'Open in editor').first().click();
-      await eventually(() => site.has('../opened') && site.read('../opened')).toContain(`${file} 1`);
-      await button(page, 'Accept').click();
-      await eventually(() => site.read(file)).toBe(text('new'));
+      await visit(page, dev.address(url));
+      // These versions reload more than once, and a click can fall in between.
+      const clicking = (name, read) =>
+        sees(() => button(page, name).first().click({ timeout: 2000 }).then(read, read));
+      await clicking('Open in editor', () => site.read('../opened')).toContain(`${file} 1`);
+      await clicking('Accept', () => site.read(file)).toBe(text('new'));
       await badges().toBe(0);
     }
 
     // The client router swaps the page without loading it.
-    await settled(page);
+    await visit(page, dev.address(KINDS[3].url));
     await page.getByRole('link', { name: 'Next' }).click();
     await shows(page, 'go2');
     await sees(() =>

@@ -27,6 +27,12 @@ export async function settled(page) {
   return page;
 }
 
+/** A reload that is due can cut a visit short. */
+export async function visit(page, address) {
+  await sees(() => page.goto(address).then(() => page.url())).toBe(address);
+  await settled(page);
+}
+
 export async function violationsIn(page, context) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate((within) => window.axe.run(within), context);

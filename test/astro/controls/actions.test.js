@@ -14,6 +14,7 @@ import {
   TOOLBAR,
   until,
   violationsIn,
+  visit,
 } from '../../helpers/preview.js';
 import { eventually, fence } from '../../helpers/project.js';
 
@@ -199,8 +200,7 @@ describe.each([
     await link.press('Enter');
     await shows(page, '<i>', ':target .bash-exec-output');
 
-    await page.goto(dev.address(`${prefix}guide`));
-    await settled(page);
+    await visit(page, dev.address(`${prefix}guide`));
     await eventually(() => page.keyboard.press('Tab').then(focused)).toBe('Accept');
     await page.keyboard.press('Enter');
     await eventually(() => site.read(guide)).toContain(stale('hello', 'hello'));

@@ -2,7 +2,7 @@ import { renameSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { astroConfig, calloutsOf, createSite, KINDS } from '../../helpers/astro.js';
 import { shows, useBrowser } from '../../helpers/browser.js';
-import { ask, button, cardsOf, sees, settled, stale, statusOf, until } from '../../helpers/preview.js';
+import { ask, button, cardsOf, sees, settled, stale, statusOf, until, visit } from '../../helpers/preview.js';
 import { eventually, fence, frontmatter, isAlive } from '../../helpers/project.js';
 
 const open = useBrowser();
@@ -75,8 +75,7 @@ test('the controls go on working after a restart in mid-run', async () => {
     ['next.mdx', 'new'],
     ['start.md', 'start'],
   ]) {
-    await page.goto(dev.address(`notes/${file.split('.')[0]}`));
-    await settled(page);
+    await visit(page, dev.address(`notes/${file.split('.')[0]}`));
     await button(page, 'Accept').click();
     await eventually(() => site.read(`src/notes/${file}`)).toContain(stale(word, word));
     await sees(() => page.locator('.bash-exec').last().getAttribute('data-status')).toBe('passed');
@@ -142,4 +141,20 @@ esac`;
   site.write({ '../go': '' });
   await sees(() => page.locator('.bash-exec').innerText()).toMatch('manifest unknown');
   await statusOf(page).toBe('');
+});
+
+test('a block from a `file` is shown as it runs, and Accept writes to the page alone', async () => {
+  const text = (written) =>
+    `${fence('', 'file=./demo.sh match timeout=5m')}\`\`\`text exec-output\n${written}\n\`\`\`\n`;
+  const site = createSite({ 'src/notes/demo.sh': 'echo one\n', 'src/notes/page.md': text('one') });
+  const dev = await site.dev();
+  const page = await settled(await open(dev.address('notes/page')));
+  site.write({ 'src/notes/demo.sh': 'echo hanging\nsleep 600\n' });
+  await statusOf(page).toMatch(/^Running src\/notes\/page\.md:1\s.*\necho hanging\nhanging$/s);
+  site.write({ 'src/notes/demo.sh': 'echo two\n' });
+  await shows(page, 'two');
+  await settled(page);
+  await button(page, 'Accept').click();
+  await eventually(() => site.read('src/notes/page.md')).toBe(text('two'));
+  expect(site.read('src/notes/demo.sh')).toBe('echo two\n');
 });

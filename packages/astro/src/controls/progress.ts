@@ -8,6 +8,8 @@ import { anchorOf } from './card-ids.js';
 const OUTPUT_LINES = 8;
 const OUTPUT_LENGTH = 2000;
 const SOURCE_LENGTH = 200;
+// A page that Astro has not asked for by then may have a mistake that keeps it from our plugin.
+const COMPILING_MS = 5000;
 
 /** What is being done for one page. */
 interface Activity {
@@ -25,6 +27,8 @@ export class Progress {
   readonly #runs: SharedRuns;
   /** Events give the lines of this plan, though a save of prose may move them meanwhile. */
   readonly #startedWith = new WeakMap<LatestRun, Plan>();
+  /** When a save cancelled each run, be it a finished one. */
+  readonly #cancelledAt = new WeakMap<LatestRun, number>();
   readonly #activities = new Map<string, Activity>();
 
   constructor(runs: SharedRuns) {
@@ -51,6 +55,7 @@ export class Progress {
 
   noteStart(run: LatestRun): void {
     this.#startedWith.set(run, run.plan);
+    run.controller.signal.addEventListener('abort', () => this.#cancelledAt.set(run, performance.now()));
   }
 
   noteEnd({ plan }: LatestRun): void {
@@ -62,7 +67,7 @@ export class Progress {
   async describe(among: LatestRun[]): Promise<RunStatus | undefined> {
     const runs = this.#runs.underWay().filter((run) => among.length === 0 || among.includes(run));
     const run = runs.toSorted((a, b) => a.startedAt - b.startedAt).at(-1);
-    if (!run) return undefined;
+    if (!run) return this.#describeSaved(among);
     const own = this.#activities.get(run.plan.name);
     const activity = own ?? (await this.#findBlocker(run));
     if (!activity)
@@ -84,6 +89,15 @@ export class Progress {
       ms: performance.now() - since,
       output,
     };
+  }
+
+  /** A run starts only when Astro has compiled the page as far as our plugin, which can take a while. */
+  #describeSaved(runs: LatestRun[]): RunStatus | undefined {
+    for (const run of runs) {
+      const ms = performance.now() - (this.#cancelledAt.get(run) ?? -Infinity);
+      if (ms < COMPILING_MS) return { title: `Starting ${run.plan.name}`, ms, output: '' };
+    }
+    return undefined;
   }
 
   /** Another page of its series, or else one that may hold its place in the queue. */
