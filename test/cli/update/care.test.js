@@ -103,22 +103,24 @@ test('--exit-codes makes no broken page green, and does not go on in one', async
   expect(project.has('went-on')).toBe(false);
 });
 
-test.each([frontmatter({ cwd: '.' }), fence('cd "$PROJECT_ROOT"')])(
-  "--exit-codes stops at a failure in the author's files: %j",
-  async (start) => {
-    const project = createProject({
-      'a.md': start + fence('false') + fence('rm *.txt'),
-      'b.md': frontmatter({ after: './a.md' }) + fence('rm *.txt'),
-      'mine.txt': '',
-    });
-    const { exitCode, stdout } = await cli(project, ['update', '--exit-codes']);
-    expect([exitCode, project.has('mine.txt'), stdout]).toEqual([
-      1,
-      true,
-      expect.stringContaining('did not run'),
-    ]);
-  },
-);
+test("--exit-codes opens no way past a failure in the author's files", async () => {
+  const [inCwd, remove] = [frontmatter({ cwd: '.' }), fence('rm "$PROJECT_ROOT/mine.txt"')];
+  const pages = {
+    'a.md': inCwd + fence('false') + remove,
+    'b.md': fence('cd "$PROJECT_ROOT"') + fence('false') + remove,
+    'c.md': inCwd + fence('false'),
+    'd.md': frontmatter({ after: './c.md' }) + remove,
+  };
+  const project = createProject({ ...pages, 'last.md': inCwd + fence('false'), 'mine.txt': '' });
+  const { exitCode, stdout } = await cli(project, ['update', '--exit-codes']);
+  expect([exitCode, project.has('mine.txt'), stdout.match(/write it yourself/g).length]).toEqual([
+    1,
+    true,
+    3,
+  ]);
+  for (const [name, text] of Object.entries(pages)) expect(project.read(name)).toBe(text);
+  expect(project.read('last.md')).toContain('exit=1');
+});
 
 test('--exit-codes waits as `retry` does', async () => {
   const page = session('$ ((++tries == 3)) && echo ready\nready', 'match retry=30s');

@@ -72,20 +72,23 @@ export async function update(args: Arguments, config: Config): Promise<number> {
     );
     await runner.close();
     if (signal.aborted) return signal.reason;
+    const waiting = ran.flatMap(([plan, { cause }]) => (cause ? { plan, earlier: cause.plan } : []));
+    const risky = new Set<string>();
+    for (const { plan, earlier } of waiting) {
+      const series = await runner.withSeries(plan);
+      if (!staysInScratch({ ...series, blocks: blocksUpTo(series) })) risky.add(earlier.name);
+    }
     const cured = new Set<string>();
     for (const [plan, execution] of ran) {
-      const mended = await mendPage(plan, execution, runner, { recordsCodes: args.exitCodes });
+      const options = { recordsCodes: args.exitCodes, holdsUpOthers: risky.has(plan.name) };
+      const mended = await mendPage(plan, execution, runner, options);
       outcomes.set(plan.name, mended.outcome);
       if (mended.text !== plan.page.text) await write(plan, mended, runner);
       if (mended.recorded.length > 0 && changed.has(plan.name)) cured.add(plan.name);
     }
-    plans = [];
-    for (const [plan, { cause }] of ran) {
-      if (!cause || !cured.has(cause.plan.name)) continue;
-      const series = await runner.withSeries(plan);
-      if (!args.dryRun && staysInScratch({ ...series, blocks: blocksUpTo(series) })) plans.push(plan);
-      else outcomes.set(plan.name, putOff(plan, cause.plan));
-    }
+    const freed = waiting.filter(({ earlier }) => cured.has(earlier.name));
+    for (const { plan, earlier } of args.dryRun ? freed : []) outcomes.set(plan.name, putOff(plan, earlier));
+    plans = args.dryRun ? [] : freed.map(({ plan }) => plan);
   }
 
   const failed = report(withCauses([...outcomes.values()]), args, terminal);
@@ -95,7 +98,7 @@ export async function update(args: Arguments, config: Config): Promise<number> {
 }
 
 function putOff({ name, page }: Plan, earlier: Plan): Outcome {
-  const message = `This page did not run, because a command of ${earlier.name} failed. Once that code is recorded and you have checked it, run \`update\` again.`;
+  const message = `This page did not run, because a command of ${earlier.name} failed. Without --dry-run, it runs once that code is recorded.`;
   const failure = { line: lineOfOption(page, 'after'), column: 1, rule: 'waiting', message, output: '' };
   return { ...emptyOutcome(name, page.text), failures: [failure] };
 }

@@ -20,14 +20,16 @@ import { readPage } from '../read-lazily.js';
 import { applyEdits, type Edit, splitLines } from './edits.js';
 import { mendBlock, UNWRITABLE } from './mend-block.js';
 
-const STOPPED =
-  'The blocks from here on did not run, because the page may work in your own files, and a command above it failed. Check the code that was recorded, then run `update` again.';
+const WOULD_GO_ON =
+  'Its exit code was not recorded, because what comes after it would then run, and may do so in your own files. If the code is right, write it yourself.';
 
 export interface MendOptions {
   /** Also write the exit codes that the page does not allow. */
   recordsCodes: boolean;
   /** Change only the block of this index. */
   only?: number;
+  /** A later page waits for this one, and may work in the author's files. */
+  holdsUpOthers?: boolean;
 }
 
 export interface Recorded {
@@ -55,7 +57,7 @@ export async function mendPage(
   plan: Plan,
   execution: Execution,
   runner: Runner,
-  { recordsCodes, only }: MendOptions,
+  { recordsCodes, only, holdsUpOthers }: MendOptions,
 ): Promise<Mended> {
   const { path = '', text, fences } = plan.page;
   const file = splitLines(text);
@@ -79,7 +81,10 @@ export async function mendPage(
     if (run.stop || (only ?? index) !== index) continue;
     const edits = mendBlock(plan.blocks[index] as Block, run, codesOf(index), fences, file);
     if (edits.length === 0) continue;
-    const obstacle = findObstacle(plan, index, run, codesOf(index)) ?? edits;
+    const codes = codesOf(index);
+    const isLastRun = only === undefined && index === runs.length - 1 && runs.length < plan.blocks.length;
+    const wouldGoOn = codes.length > 0 && (isLastRun || holdsUpOthers);
+    const obstacle = findObstacle(plan, index, run, codes) ?? (wouldGoOn ? WOULD_GO_ON : edits);
     if (typeof obstacle === 'string') left.set(index, obstacle);
     else wanted.set(index, obstacle);
   }
@@ -114,9 +119,6 @@ export async function mendPage(
     return { text, outcome: { ...outcome, failures }, recorded: [] };
   }
   const failures = [...left].map(([index, reason]) => explain(next, index, reason));
-  const unrun = runs.length > 0 && only === undefined ? next.blocks[runs.length] : undefined;
-  if (unrun)
-    failures.push({ line: unrun.line, column: unrun.column, rule: 'not-run', message: STOPPED, output: '' });
   const recorded = [...wanted.keys()].flatMap((index) =>
     codesOf(index).map((command) =>
       describeCode(plan.blocks[index] as Block, runs[index] as BlockRun, command),
