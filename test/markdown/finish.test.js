@@ -1,8 +1,12 @@
+import remarkBashExec from 'astro-bash-exec/remark';
+import remarkParse from 'remark-parse';
+import remarkStringify from 'remark-stringify';
 import { createHighlighter } from 'shiki';
+import { unified } from 'unified';
 import { visit } from 'unist-util-visit';
 import { beforeAll, expect, test } from 'vitest';
 import { outputsOf, textOf } from '../helpers/astro.js';
-import { fence } from '../helpers/project.js';
+import { createProject, fence } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
 
 let shiki;
@@ -113,4 +117,14 @@ test('only long output can be focused and scrolled', async () => {
       .match(/<\w+ data-long="" tabindex="0" role="group" aria-label="Output"|class="bash-exec-output"/g)
       .map((found) => found.slice(0, 4)),
   ).toEqual(['clas', '<div', 'clas', '<sam', 'clas']);
+});
+
+test('where the highlighted lines cannot be had, a transcript is a stack whose marks and numbers run on', async () => {
+  const file = await unified()
+    .use([remarkParse, [remarkBashExec, { root: createProject().root }], remarkStringify])
+    .process(fence('$ : a\nold\n$ : b \\\n> c', 'showLineNumbers {4}'));
+  expect(String(file).match(/^```bash .*/gm)).toEqual([
+    '```bash showLineNumbers=1',
+    '```bash showLineNumbers=2 {2}',
+  ]);
 });

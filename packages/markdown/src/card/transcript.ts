@@ -96,7 +96,15 @@ function asStack(block: Block, lines: string[], rows: Row[], meta: string[], loo
     if (first === undefined) return;
     const end = (written.at(-1) ?? first) + 1;
     const own = meta.filter((word) => sources === 0 || !/^(?:title|frame)=/.test(word));
-    const words = own.flatMap((word) => shiftLineRanges(word, block, first, end));
+    const words = own
+      .flatMap((word) => shiftLineRanges(word, block, first, end))
+      // Docusaurus's way to say where the numbers start.
+      .map((word) =>
+        word.replace(
+          /^showLineNumbers(?:=(\d+))?$/,
+          (_, start = 1) => `showLineNumbers=${Number(start) + first}`,
+        ),
+      );
     if (look.highlighter.frames) words.push('frame="none"');
     stack.push(box(className, [code(block.lang, words, lines.slice(first, end).join('\n'))]));
     sources++;
