@@ -18,7 +18,15 @@ export default defineConfig({
       sidebar: [
         'getting-started',
         guides('Tasks', ['own-tool', 'existing-docs', 'write-a-tutorial', 'container', 'ci']),
-        guides('Blocks', ['shell', 'exit-codes', 'transcripts', 'output', 'environment', 'servers']),
+        guides('Blocks', [
+          'shell',
+          'exit-codes',
+          'transcripts',
+          'written-output',
+          'output',
+          'environment',
+          'servers',
+        ]),
         guides('Builds', ['cache', 'dev-server', 'other-hosts']),
         section('Example tutorials', 'tutorials'),
         section('Reference', 'reference'),
