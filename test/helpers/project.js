@@ -65,7 +65,11 @@ export function eventually(read, timeout = 30_000) {
   return expect.poll(read, { timeout, interval: 50 });
 }
 
+/** Tells a run of the tests in containers that a test looks at this machine's processes. */
+export const thisMachine = { onLook() {} };
+
 export function isAlive(pid) {
+  thisMachine.onLook();
   return listProcesses(new Set()).some((info) => info.pid === Number(pid));
 }
 

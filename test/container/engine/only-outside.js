@@ -1,12 +1,10 @@
+// Skips the page-level tests that look at this machine itself.
 import { beforeEach } from 'vitest';
+import { thisMachine } from '../../helpers/project.js';
 
-/** The page-level tests that cannot hold in a container, by a part of their names. */
-const ONLY_OUTSIDE = {};
+const NEEDS_HOST_PORT = /^a port that was already taken/;
 
 beforeEach(({ task, skip }) => {
-  for (const [reason, names] of Object.entries(ONLY_OUTSIDE))
-    skip(
-      names.some((name) => task.name.includes(name)),
-      reason,
-    );
+  skip(NEEDS_HOST_PORT.test(task.name), 'a container has its own ports');
+  thisMachine.onLook = () => skip('a container has its own process ids');
 });
