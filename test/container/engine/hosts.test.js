@@ -130,5 +130,5 @@ test('it works as pnpm installs it, with a terminal and on Node 20', async () =>
     'node_modules/astro-bash-exec/packages/cli/bin.js',
     'check',
   );
-  expect(stdout).toMatch(/2 ran, 0 cached, 0 failed in/);
+  expect(stdout).toMatch(/1 ran, 0 cached, 0 failed in/);
 }, 400_000);

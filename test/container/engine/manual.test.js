@@ -15,11 +15,11 @@ test('the tutorial passes, with a package from a repository in the image', async
 RUN mkdir -p hello/DEBIAN hello/usr/bin \\
   && printf 'Package: hello\\nVersion: 1\\nArchitecture: all\\nMaintainer: none\\nDescription: none\\n' >hello/DEBIAN/control \\
   && printf '#!/bin/sh\\necho Hello, world!' >hello/usr/bin/hello && chmod +x hello/usr/bin/hello && dpkg-deb --build hello \\
-  && { cat hello/DEBIAN/control; echo "Filename: ./hello.deb"; echo "Size: $(wc -c <hello.deb)"; } >Packages \\
+  && { cat hello/DEBIAN/control; echo "Filename: ./hello.deb"; echo "Size: $(wc -c <hello.deb)"; echo "SHA256: $(sha256sum hello.deb | cut -c-64)"; } >Packages \\
   && echo 'deb [trusted=yes] file:/srv/packages ./' >/etc/apt/sources.list`);
   const project = createProject({ 'install.md': fenceTitled('install.md').replace('debian:12', image) });
-  expect((await cli(project, ['check', 'install.md'])).stdout).toMatch(/2 ran, 0 cached, 0 failed in/);
-  expect((await cli(project, ['check', 'install.md'])).stdout).toMatch(/0 ran, 2 cached/);
+  expect((await cli(project, ['check', 'install.md'])).stdout).toMatch(/1 ran, 0 cached, 0 failed in/);
+  expect((await cli(project, ['check', 'install.md'])).stdout).toMatch(/0 ran, 1 cached/);
 });
 
 test("the recipe for forks runs a pull request's pages, and none of its code", async () => {
