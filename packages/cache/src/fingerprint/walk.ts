@@ -8,6 +8,8 @@ import { combine, fact, type State } from './state.js';
 
 // Past this, other machines know a folder by its top two levels.
 const MOST_READ = 4000;
+// Rust's has 50,000 files, which only a browser reads.
+const WEB_MANUAL = /\/share\/doc\/[^/]+\/html$/;
 // These differ between like machines, or belong to other packages.
 const STAYS_HERE =
   /\.dist-info\/(?:RECORD|direct_url\.json)$|\.(?:pth|egg-link)$|\/(?:__editable__|node_modules\/)/;
@@ -68,7 +70,11 @@ export function netOver(folder: string, view: DiskView, covered: string[] = []):
 /** An installed package, or a folder outside the project. A program may write its log there. */
 export function describeTree(folder: string, view: DiskView, isPackage = false): Promise<State> {
   return view.seldom(`tree:${isPackage}:${folder}`, async () => {
-    const found = await walk(folder, view, (inner) => isPackage && basename(inner) === 'node_modules');
+    const found = await walk(
+      folder,
+      view,
+      (inner) => WEB_MANUAL.test(inner) || (isPackage && basename(inner) === 'node_modules'),
+    );
     const files = found.filter((path) => !/\.(?:log|pid)$/.test(path));
     const portable = files.filter((path) => !STAYS_HERE.test(path.slice(folder.length)));
     const read = new Set(portable.length > MOST_READ ? [] : portable);
