@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { VFile } from 'vfile';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createProject, fence, frontmatter } from '../helpers/project.js';
@@ -39,4 +40,10 @@ test('a pipeline of the user’s own gets warnings only as messages', async () =
   const log = spyOnLog();
   expect((await render(HEAD + BODY)).file.messages).toHaveLength(1);
   expect(log).toEqual([]);
+});
+
+test('the plugin is found however a host mixes `require` and `import`', () => {
+  const require = createRequire(import.meta.url);
+  const loaded = require('astro-bash-exec/remark');
+  expect([loaded.name, loaded.default]).toEqual(['remarkBashExec', loaded]);
 });
