@@ -10,7 +10,7 @@ const NEED_PODMAN = ['test/container/engine/*.test.js'];
 // What a page does, as opposed to what a host does with it. These run a second time, in a container.
 const PAGE_LEVEL = [
   'test/run/{blocks,edit,fork,retry,teardown,typing}/*.test.js',
-  'test/run/*.test.js',
+  'test/run/events.test.js',
   'test/page/judge/*.test.js',
   'test/core/series/*.test.js',
   'test/mixed.test.js',

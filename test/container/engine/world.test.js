@@ -148,6 +148,12 @@ test("the project's own programs run by name", async () => {
   expect((await render(fence('shop'), { project, container })).outputs).toEqual(['two\n']);
 });
 
+test('a page that lacks a file or a program of the project is told how to get it', async () => {
+  const project = createProject({ 'bin/shop-tool': '#!/bin/sh', 'docs/samples/a.txt': '' });
+  const { failures } = await render(fence('cat a.txt; shop-tool'), { project, container });
+  expect(failures[0].message).toMatch(/Add `path: bin`.*`files: docs\/samples`/s);
+});
+
 test('a project that is too large, or that holds the home folder, is not sent', async () => {
   const project = createProject({ 'disk.img': '', 'home/.netrc': '' });
   truncateSync(project.path('disk.img'), 5 * 2 ** 30);

@@ -59,7 +59,8 @@ export async function findHintsOutside(
   // Only the output can tell what its scratch folder lacks.
   const complaints = output.split('\n').filter((line) => SAYS_MISSING.test(line));
   const files = seesProject ? [] : await findLeftBehind({ ...failure, output: complaints.join('\n') });
-  return toFields(plan, [...findUnpassedVariables(failure), ...files].slice(0, MOST_HINTS));
+  const programs = seesProject ? [] : findMissingPrograms(failure).filter((hint) => hint.isForFirstPage);
+  return toFields(plan, [...programs, ...findUnpassedVariables(failure), ...files].slice(0, MOST_HINTS));
 }
 
 function toFields(plan: Plan, hints: Hint[], more: string[] = []): Pick<BlockRun, 'hints' | 'hasCure'> {
