@@ -29,6 +29,7 @@ test('a block with a line that may be input, or with a hidden failure, is left w
     ]),
     ['$ printf a\na$ ls', 'name that in `prompt`'],
     ['$ echo new\n# remark\nold', 'move it above the command'],
+    ['$ echo new\nnew\n\n### Exercise\nsolution', 'move it above the command'],
     ["$ printf '# Title\\nnew\\n'\nold\n# remark\n$ true", 'move it above the command'],
     ["$ printf 'Name: '; read n || true\nName: shop", 'add an `answer`'],
     ['$ cat > notes\nhello', 'use a heredoc'],

@@ -123,6 +123,6 @@ test.each(['', 'match=false'])(
     );
     const text = textOf((await render(page, { project, files: 'a.md' })).html);
     expect(text).not.toContain('Old');
-    expect(text).toMatch(/# New title\s*# Remark\s*echo a\s*a\s*cat a.md\s*# New title/);
+    expect(text).toMatch(/# New title\s*# Remark\s*\$ echo a\s*a\s*\$ cat a.md\s*# New title/);
   },
 );

@@ -126,7 +126,12 @@ export function findCandidates(plan: Plan, project: Project, mayWrite: boolean):
       words,
       script: [block.script, ...(block.typing?.flatMap(([, typing]) => typing.lines) ?? [])].join('\n'),
       commandCount: parsed.commands.length,
-      operands: parsed.commands.flatMap(({ args }) => args),
+      operands: [
+        ...parsed.commands.flatMap(({ program, args }) =>
+          program.includes('/') ? [program, ...args] : args,
+        ),
+        ...parsed.sources,
+      ],
       isSlow: objections.some(({ hazard }) => hazard === 'install' || hazard === 'network'),
       held: held ? { cause: held.hazard, detail: held.word } : findOtherReason(block, parsed, mayWrite),
     };

@@ -15,6 +15,8 @@ export interface Parsed {
   commands: SimpleCommand[];
   /** Where output is redirected to. */
   targets: string[];
+  /** Where input is redirected from. */
+  sources: string[];
   assignments: [name: string, value: string][];
   /** What loops go through. */
   items: string[];
@@ -35,6 +37,8 @@ export function parseScript(source: string, found = emptyParsed()): Parsed {
       found.assignments.push([node.name, node.value.value]);
     if (node.type === 'Redirect' && node.operator.includes('>') && node.target)
       found.targets.push(node.target.value);
+    if (node.type === 'Redirect' && node.operator === '<' && node.target)
+      found.sources.push(node.target.value);
     if (node.type === 'For') found.items.push(...(node.wordlist ?? []).map(({ value }) => value));
     if (node.type === 'Command' && node.name) {
       const words = [node.name, ...node.args].map((word) => (word.type === 'Word' ? word.value : word.text));
@@ -61,7 +65,7 @@ export function isShellScript(text: string): boolean {
 }
 
 function emptyParsed(): Parsed {
-  return { commands: [], targets: [], assignments: [], items: [], bare: '', isValid: true };
+  return { commands: [], targets: [], sources: [], assignments: [], items: [], bare: '', isValid: true };
 }
 
 function addCommand([program, ...args]: string[], found: Parsed): void {

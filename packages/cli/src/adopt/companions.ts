@@ -33,9 +33,9 @@ export function fileNameOf(fence: Fence, lines: string[]): string | undefined {
 }
 
 /** Whether a command names the file, or is the program that reads a file of that name unasked. */
-export function uses({ commands, bare }: Parsed, file: string): boolean {
+export function uses({ commands, sources }: Parsed, file: string): boolean {
   const reader = /^(\w+)file$/i.exec(file)?.[1]?.toLowerCase();
-  const words = [...commands.flatMap(({ program, args }) => [program, ...args]), ...bare.split(/[\s<]+/)];
+  const words = [...commands.flatMap(({ program, args }) => [program, ...args]), ...sources];
   return (
     commands.some(({ name }) => name === reader) || words.some((word) => word.replace(/^\.\//, '') === file)
   );

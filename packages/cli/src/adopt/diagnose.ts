@@ -17,10 +17,15 @@ const NO_PROGRAM =
   /^(?:[\w/]*sh|env|xargs): (?:line \d+: |\d+: )?['‘]?([^\s:'’]+)['’]?: (?:command not found|not found$)/m;
 const OFFLINE =
   /could not resolve|failure (?:in name resolution|resolving)|network is unreachable|EAI_AGAIN|ENOTFOUND/i;
+const MOST_LINES_OF_MESSAGE = 5;
 const LAST_SIGNAL = 128 + 64;
 
 /** Why a fence did not work, in the terms of its cure. */
-export function diagnose({ block, run, failures }: BlockOutcome, warning: Note | undefined): Reason {
+export function diagnose(
+  { run, failures }: BlockOutcome,
+  warning: Note | undefined,
+  operands: string[],
+): Reason {
   const failure = failures.find(({ diff }) => !diff);
   if (failure?.rule === 'timeout') return { cause: 'slow', detail: 'still running' };
   const output = run ? outputOf(run) : '';
@@ -32,28 +37,28 @@ export function diagnose({ block, run, failures }: BlockOutcome, warning: Note |
   const lines = toLines(failed.length > 0 ? failed.map((command) => command.output).join('') : output).slice(
     -50,
   );
-  const words = new Set(
-    block.script.replace(/(?:~|\$HOME|\$\{HOME\})\//g, '').match(/[\p{L}\p{N}_.@*/~-]+/gu),
-  );
+  const names = new Set(operands.map(toFileName));
   for (const line of lines.filter((text) => SAYS_MISSING.test(text))) {
-    // A program starts its message with its own name, and Node gives the whole path.
-    const named = (line.match(/[\p{L}\p{N}_.@*/~-]+/gu) ?? [])
-      .slice(1)
-      .map((word) => word.replace(/^\/home\/user\/|\.$/g, ''))
-      .find(
-        (word) =>
-          words.has(word) &&
-          !/^(?:cd|-.*|not?|such|file|or|directory|open|read|find|found|line|to)$/i.test(word),
-      );
-    if (named) return { cause: 'file', detail: named.replace(/^\.\//, '') };
+    const named = line
+      .match(/[\p{L}\p{N}_.@*/~-]+/gu)
+      ?.map(toFileName)
+      .find((word) => names.has(word));
+    if (named && !named.startsWith('-')) return { cause: 'file', detail: named };
   }
   const isPrinted = failure?.rule === 'exit-code' && lines.length > 0;
-  const said = lines.find((line) => /\b(?:error|fatal)\b/i.test(line)) ?? lines.at(-1);
+  const said =
+    lines.find((line) => /\b(?:error|fatal)\b/i.test(line)) ??
+    lines.at(lines.length > MOST_LINES_OF_MESSAGE ? -1 : 0);
   const message = (failure ?? warning)?.message.split(/(?<=\.) |\n/)[0];
   return {
     cause: 'fails',
     detail: (isPrinted ? said : message)?.trim().slice(0, 160) ?? 'it ends the shell',
   };
+}
+
+/** The same for a path as it is written and as a program reports it. */
+function toFileName(word: string): string {
+  return word.replace(/^(?:~|\$HOME|\$\{HOME\}|\/home\/user|\.)\/|(?<=\w)[./]$/g, '');
 }
 
 /** The `exit` for a block in which each command that fails is written with the very error that it gave. */

@@ -85,7 +85,7 @@ export class Sorter {
       const { block, run, failures, doubt } = result;
       if (!doubt && !run?.shellExited && failures.every(({ diff }) => diff)) return [];
       if (run && !candidate.words.exit && explainExit(block, run)) return [];
-      const reason = diagnose(result, doubt);
+      const reason = diagnose(result, doubt, candidate.operands);
       const endsShell = !run || run.stop !== undefined || run.shellExited === true;
       return {
         candidate,

@@ -1,4 +1,5 @@
 import type { Block, Fence, Note, Plan } from '../plan/types.js';
+import { NOT_FOUND } from '../result/exit-codes.js';
 import { type BlockRun, type Execution, outputOf } from '../result/types.js';
 import { judgeBlock } from './block.js';
 import { sortOutRemarks } from './remarks.js';
@@ -6,6 +7,7 @@ import { findMismatches } from './written.js';
 
 const AUTO_HINT =
   'This fence runs only because of `auto`. To leave it out, write exec=false after its language.';
+const ROOT_HINT = 'If `# ` is the prompt here, the old output was run as commands. Add prompt="# ".';
 const NOT_THE_FENCE = /^(?:cancelled|cannot-run|invalid-frontmatter|after|setup|teardown|frozen|container)$/;
 
 export interface Failure extends Note {
@@ -88,6 +90,7 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
   for (const outcome of blocks) {
     const last = outcome.failures.at(-1);
     if (last) outcome.status = 'failed';
+    if (last && mayShowRoot(outcome)) last.message += `\n${ROOT_HINT}`;
     if (last && outcome.block.isAuto && !NOT_THE_FENCE.test(last.rule)) last.message += `\n${AUTO_HINT}`;
   }
   const failures = blocks.flatMap((outcome) => outcome.failures);
@@ -101,6 +104,11 @@ export function judgePage(plan: Plan, execution: Execution): Outcome {
     warnings: warnings.sort((a, b) => a.line - b.line),
     ...(cause && { cause: judgePage(cause.plan, cause.execution) }),
   };
+}
+
+function mayShowRoot({ block, run }: BlockOutcome): boolean {
+  const isMissing = run?.commands.some(({ exitCode }) => exitCode === NOT_FOUND) === true;
+  return isMissing && !block.session && block.settings.transcript && block.script.startsWith('# ');
 }
 
 /** For a file that has something to report, though none of it was looked at as a block. */

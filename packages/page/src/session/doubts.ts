@@ -1,5 +1,5 @@
 import { normalise } from '../match/wildcards.js';
-import { COMMENT, hasSomePrompt, NPM_BANNER } from './prompts.js';
+import { hasSomePrompt, NPM_BANNER } from './prompts.js';
 import { REPLS } from './repls.js';
 
 /** What a line under a command may be, if it is not old output. */
@@ -15,6 +15,7 @@ const REPL_INPUT = new RegExp(
     .join('|')}|[a-z][\\w-]*> |In \\[\\d+\\]: |\\(\\w*db\\) )\\S`,
   'i',
 );
+const REMARK = /^\s*#/;
 // Diffs, quotes, menus and progress start lines in these ways too.
 const COMMON_MARK = /^\s*[>→›»%❯➜](?= )/;
 const HAS_PLAIN_PROMPT = /^(?:node|deno|lua|R|mongosh?)\b/;
@@ -39,7 +40,7 @@ export function findDoubts(
   const real = written.length > 0 ? output.split('\n').map(normalise) : [];
   const printed = new Set(real);
   const marks = new Set(real.map((line) => COMMON_MARK.exec(line)?.[0]));
-  const countRemarks = (lines: string[]): number => lines.filter((line) => COMMENT.test(line)).length;
+  const countRemarks = (lines: string[]): number => lines.filter((line) => REMARK.test(line)).length;
   const hasSpareRemarks = countRemarks(written) > countRemarks(real);
   // It asked, and got nothing.
   const question = hasInput
@@ -49,7 +50,7 @@ export function findDoubts(
 
   return written.map((line) => {
     if (line.trim() === '' || printed.has(normalise(line))) return undefined;
-    if (COMMENT.test(line)) return hasSpareRemarks ? 'remark' : undefined;
+    if (REMARK.test(line)) return hasSpareRemarks ? 'remark' : undefined;
     if (line.startsWith('> ') && HAS_PLAIN_PROMPT.test(command) && !marks.has('>')) return 'repl';
     const mark = COMMON_MARK.exec(line)?.[0];
     if (mark !== undefined) return marks.has(mark) || NPM_BANNER.test(line) ? undefined : 'command';
