@@ -26,6 +26,7 @@ export * from './result/types.js';
 export * from './session/prompts.js';
 export { toLines } from './session/settle.js';
 export * from './session/typed.js';
+export * as is from './shape/is.js';
 export * from './text/clip.js';
 export * from './text/display.js';
 export * from './text/patience.js';

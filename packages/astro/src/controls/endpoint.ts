@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { z } from 'zod';
+import { is } from '#core';
 import { type Answer, ENDPOINT, type Question, type Questions } from '../protocol.js';
 import { isFromOwnPage } from './guard.js';
 
@@ -10,15 +10,15 @@ export type Answers = {
   [Name in keyof Questions]: (question: Question<Name>) => Answer<Name> | Promise<Answer<Name>>;
 };
 
-const page = z.string();
-const index = z.int().min(0);
-const card = z.strictObject({ page, block: index, version: z.string() });
-const SHAPES: { [Name in keyof Questions]: z.ZodType<Question<Name>> } = {
-  status: z.strictObject({ pages: z.array(page) }),
-  problems: z.strictObject({}),
+const page = is.string;
+const index = is.int(0);
+const card = is.strictObject({ page, block: index, version: is.string });
+const SHAPES: { [Name in keyof Questions]: is.Shape<unknown, Question<Name>> } = {
+  status: is.strictObject({ pages: is.array(page) }),
+  problems: is.strictObject({}),
   accept: card,
   rerun: card,
-  open: z.strictObject({ page, block: index.optional(), problem: index.optional() }),
+  open: is.strictObject({ page, block: index.optional(), problem: index.optional() }),
 };
 
 /** A middleware that answers the questions of the dev server's own pages, and nobody else's. */
@@ -44,7 +44,7 @@ async function answer(request: IncomingMessage, answers: Answers): Promise<[stat
   const name = request.url?.slice(ENDPOINT.length) as keyof Questions;
   const isReadable =
     Object.hasOwn(SHAPES, name) && Number(request.headers['content-length']) <= LARGEST_QUESTION;
-  const parsed = isReadable ? SHAPES[name].safeParse(await json(request).catch(() => undefined)) : undefined;
-  if (!parsed?.success) return [400, { refusal: 'The dev server did not understand this. Reload the page.' }];
-  return [200, await answers[name](parsed.data as never)];
+  const parsed = isReadable ? SHAPES[name].parse(await json(request).catch(() => undefined)) : undefined;
+  if (!parsed) return [400, { refusal: 'The dev server did not understand this. Reload the page.' }];
+  return [200, await answers[name](parsed as never)];
 }

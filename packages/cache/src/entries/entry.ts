@@ -1,37 +1,36 @@
-import { z } from 'zod';
-import type { BlockRun } from '#page';
+import { type BlockRun, is } from '#page';
 
 const FORMAT = 1;
-const code = z.int().min(0).max(255);
+const code = is.int(0, 255);
 
-const fault = z.object({
-  line: z.int().min(0),
-  text: z.string(),
+const fault = is.object({
+  line: is.int(0),
+  text: is.string,
   exitCode: code,
-  pipeline: z.array(code).optional(),
-  last: z.boolean(),
-  checked: z.boolean(),
-  kind: z.enum(['nested', 'not-found']).optional(),
+  pipeline: is.array(code).optional(),
+  last: is.boolean,
+  checked: is.boolean,
+  kind: is.oneOf('nested', 'not-found').optional(),
 });
 
-const entrySchema = z.object({
-  format: z.literal(FORMAT),
-  inputs: z.string(),
-  dependencies: z.record(z.string(), z.string()).nullable(),
-  mismatched: z.string().optional(),
-  blocks: z.array(
-    z.object({
-      commands: z.array(z.object({ lines: z.int().min(0), output: z.string(), exitCode: code.nullable() })),
+const entrySchema = is.object({
+  format: is.oneOf(FORMAT),
+  inputs: is.string,
+  dependencies: is.record(is.string, is.string).nullable(),
+  mismatched: is.string.optional(),
+  blocks: is.array(
+    is.object({
+      commands: is.array(is.object({ lines: is.int(0), output: is.string, exitCode: code.nullable() })),
       exitCode: code.nullable(),
-      faults: z.array(fault).optional(),
-      setupFaults: z.array(fault).optional(),
-      shellExited: z.literal(true).optional(),
+      faults: is.array(fault).optional(),
+      setupFaults: is.array(fault).optional(),
+      shellExited: is.oneOf(true).optional(),
       trapExitCode: code.optional(),
-      running: z.literal(true).optional(),
+      running: is.oneOf(true).optional(),
       laterExitCode: code.optional(),
-      edited: z.array(z.string()).optional(),
-      sharesServer: z.literal(true).optional(),
-      lacking: z.array(z.string()).optional(),
+      edited: is.array(is.string).optional(),
+      sharesServer: is.oneOf(true).optional(),
+      lacking: is.array(is.string).optional(),
     }),
   ),
 });
@@ -48,10 +47,12 @@ export interface Entry {
 
 /** Nothing for a damaged entry, or one in another format. */
 export function parseEntry(json: unknown): Entry | undefined {
-  return entrySchema.safeParse(json).data;
+  return entrySchema.parse(json);
 }
 
 /** Going through the schema drops what must not be stored, and fixes the order of the fields. */
 export function serialiseEntry(entry: Entry): string {
-  return `${JSON.stringify(entrySchema.parse({ format: FORMAT, ...entry }), null, 2)}\n`;
+  const stored = entrySchema.parse({ format: FORMAT, ...entry });
+  if (!stored) throw new Error('These results do not fit the format of the cache.');
+  return `${JSON.stringify(stored, null, 2)}\n`;
 }

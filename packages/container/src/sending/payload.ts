@@ -28,8 +28,6 @@ export function readPayload(): string {
   const { type, imports } = readJson(join(ROOT, 'package.json')) as Manifest;
   const files: Files = {
     'package.json': JSON.stringify({ type, imports }),
-    'node_modules/zod/package.json': JSON.stringify({ type: 'module', exports: './index.js' }),
-    'node_modules/zod/index.js': readAsset('no-zod.js'),
     'node_modules/@lydell/node-pty/package.json': '{}',
     'node_modules/@lydell/node-pty/requireBinary.js': readAsset('terminal.cjs'),
   };

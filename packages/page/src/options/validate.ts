@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { z } from 'zod';
+import * as is from '../shape/is.js';
 import { blockSchema, pageSchema, type SiteOptions, siteSchema } from './schema.js';
 import { suggest } from './suggest.js';
 
@@ -9,6 +9,8 @@ const LEVELS = [
   [siteSchema, 'in `bashExec({ … })`'],
 ] as const;
 
+type Level = (typeof LEVELS)[number][0];
+
 /** A mistake in how the plugin was set up, as opposed to one in a page. */
 export class OptionsError extends Error {
   override name = 'OptionsError';
@@ -16,26 +18,16 @@ export class OptionsError extends Error {
 
 export type Validated<Value> = { value: Value; errors?: undefined } | { value?: undefined; errors: string[] };
 
-export function validate<Schema extends z.ZodObject>(
-  schema: Schema,
-  input: unknown,
-): Validated<z.output<Schema>> {
+export function validate<Schema extends Level>(schema: Schema, input: unknown): Validated<is.Output<Schema>> {
   if (input instanceof Error) return { errors: [input.message] };
-  // Most pages and fences set nothing, and no option has its default here.
-  if (input?.constructor === Object && Object.keys(input).length === 0)
-    return { value: {} as z.output<Schema> };
-  const result = schema.safeParse(input);
-  if (result.success) return { value: result.data };
-  const errors = result.error.issues.flatMap((issue) => {
-    const [name] = issue.path;
-    if (typeof name === 'string') {
-      const given = (input as Record<string, unknown>)[name];
-      return `\`${name}\` cannot be ${show(given)}. Use ${schema.shape[name].unwrap().description}.`;
-    }
-    if (issue.code === 'unrecognized_keys') return issue.keys.map((key) => describeUnknown(key, schema));
-    return `The options must be a map of names and values, not ${show(input)}.`;
-  });
-  return { errors: [...new Set(errors)] };
+  if (!is.isMap(input))
+    return { errors: [`The options must be a map of names and values, not ${show(input)}.`] };
+  const value = schema.parse(input) as is.Output<Schema> | undefined;
+  if (value) return { value };
+  const wrong = Object.entries<is.Shape>(schema.shape)
+    .filter(([name, field]) => !field.accepts(input[name]))
+    .map(([name, { outline }]) => `\`${name}\` cannot be ${show(input[name])}. Use ${outline.description}.`);
+  return { errors: [...wrong, ...schema.findUnknown(input).map((name) => describeUnknown(name, schema))] };
 }
 
 /** If `name` is an option at some level, say where it goes. */
@@ -44,7 +36,7 @@ export function describeMisplaced(name: string): string | undefined {
   return places.length > 0 ? `\`${name}\` does not work here. Set it ${places.join(', or ')}.` : undefined;
 }
 
-function describeUnknown(name: string, schema: z.ZodObject): string {
+function describeUnknown(name: string, schema: Level): string {
   const names = Object.keys(schema.shape);
   const meant = suggest(name, names);
   const cure = meant ? `Did you mean \`${meant}\`?` : `The options are: ${names.join(', ')}.`;
