@@ -64,14 +64,9 @@ test('a card says that it was cached, and the result of Run again is the one tha
   await eventually(async () => outputsOf(await dev.get(url))).not.toEqual(first);
   const [second] = outputsOf(await dev.get(url));
   await shows(page, second);
-  await eventually(async () => {
-    site.write({ [file]: `${text}Prose ${Date.now()}` });
-    await page.waitForTimeout(1000);
-    return page
-      .locator('.bash-exec-controls-note')
-      .allInnerTexts()
-      .catch(() => []);
-  }).toEqual(['Cached']);
+  await settled(page);
+  site.write({ [file]: `${text}Prose` });
+  await notesOf(page).toEqual(['Cached']);
   await shows(page, second);
 });
 

@@ -6,6 +6,8 @@ const DEBOUNCE_MS = 40;
 const SHORTEST_POLL_MS = 500;
 // Polling may take one part in this many of the time.
 const POLL_RATIO = 30;
+// The same, while a page is known to be out of date and waits only for its files to be quiet.
+const URGENT_POLL_RATIO = 2;
 
 export interface WatchHandlers {
   /**
@@ -31,6 +33,7 @@ export class Watcher {
   #timer: NodeJS.Timeout | undefined;
   #isPolling = false;
   #wantsPoll = false;
+  #isUrgent = false;
   #lastPoll = 0;
   #isClosed = false;
 
@@ -72,11 +75,13 @@ export class Watcher {
       const started = performance.now();
       this.#isPolling = true;
       this.#wantsPoll = false;
+      this.#isUrgent = false;
       await this.#poll(started).catch((error: Error) =>
         this.#handlers.onWarning(`Could not check for changes: ${error.message}`),
       );
       this.#isPolling = false;
-      const pause = Math.max(SHORTEST_POLL_MS, (performance.now() - started) * POLL_RATIO);
+      const ratio = this.#isUrgent ? URGENT_POLL_RATIO : POLL_RATIO;
+      const pause = Math.max(SHORTEST_POLL_MS, (performance.now() - started) * ratio);
       this.#schedule(this.#wantsPoll ? DEBOUNCE_MS : pause);
     }, delay).unref();
   }
@@ -101,6 +106,7 @@ export class Watcher {
       if (!isSaved && !isStale) continue;
 
       const verdict = run ? this.#loopGuard.judge(run, digest([text, current.get(run)]), suspects) : 'run';
+      this.#isUrgent ||= verdict === 'wait' && run?.finishedAt !== undefined;
       if (verdict === 'wait') continue;
       if (isSaved) this.#texts.set(path, text);
       if (run && verdict !== 'run') {
