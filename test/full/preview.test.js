@@ -68,7 +68,7 @@ test.each([
     // The client router swaps the page without loading it.
     await visit(page, dev.address(KINDS[3].url));
     await page.getByRole('link', { name: 'Next' }).click();
-    await shows(page, 'go1');
+    await sees(() => page.locator('.bash-exec-output').first().innerText()).toMatch('go1');
     await sees(() =>
       button(page, 'Run again')
         .first()

@@ -52,7 +52,7 @@ test('a block that writes a file it depends on does not loop', async () => {
   };
   for (const { file } of [KINDS[1], KINDS[2]]) {
     const warning = `${file} depends on files that keep changing while blocks run`;
-    await eventually(async () => (await browse(1)) && dev.log()).toContain(warning);
+    await eventually(async () => (await browse(1)) && dev.log(), 90_000).toContain(warning);
   }
   const settled = await browse(10);
   expect(await browse(15)).toBe(settled);

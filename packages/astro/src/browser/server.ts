@@ -47,7 +47,9 @@ export async function visit(
     const headers = { accept: 'text/html', [WAITING_HEADER]: '1' };
     const response = await fetch(address, { headers, cache: 'no-store', redirect: 'manual', signal });
     const html = await response.text();
-    return response.headers.has(WAITING_HEADER) ? 'waiting' : { isFound: response.ok, html };
+    return response.headers.has(WAITING_HEADER)
+      ? 'waiting'
+      : { isFound: response.ok || response.type === 'opaqueredirect', html };
   } catch {
     return 'away';
   }

@@ -92,6 +92,8 @@ function renderPage(page: PageProblems): Node[] {
 function findAddress(page: PageProblems): Promise<string | undefined> {
   const address = addresses.get(page.page) ?? tryAddresses(page);
   addresses.set(page.page, address);
+  // It may only have been missing from Astro's store for a moment.
+  void address.then((found) => found ?? addresses.delete(page.page));
   return address;
 }
 
