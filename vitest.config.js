@@ -47,6 +47,8 @@ const project = (name, processor, files, env) => ({
 
 export default defineConfig({
   test: {
+    // The exports and the command line are the bundle, as they are for users.
+    globalSetup: 'test/helpers/bundle.js',
     // Many tests spend their time waiting for a shell.
     maxWorkers: availableParallelism() + 1,
     projects: [

@@ -1,4 +1,7 @@
 #!/usr/bin/env node
-import { run } from './dist/index.js';
+import module from 'node:module';
 
+// From Node 22. It keeps only what is loaded after this line.
+module.enableCompileCache?.();
+const { run } = await import('./bundle/index.js');
 await run();

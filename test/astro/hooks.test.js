@@ -207,7 +207,7 @@ test('a bad option or a missing bash fails the build with the cure, and an unwri
 
 test('a site with no blocks never loads the code that reads options or starts processes', async () => {
   const hook = `import { registerHooks } from 'node:module';
-registerHooks({ load(url, context, next) { if (/packages\\/(core|shell)|\\/(execa|unbash)\\//.test(url)) console.log('HEAVY', url); return next(url, context); } });`;
+registerHooks({ load(url, context, next) { const loaded = next(url, context); if (url.includes('/bundle/') && /child_process|function planPage/.test(loaded.source)) console.log('HEAVY', url); return loaded; } });`;
   const site = createSite({
     'hook.mjs': hook,
     [KINDS[1].file]: '```bash\nexec ls\n```\n',

@@ -93,35 +93,32 @@ test('no variable goes on the command line, and the flags give no rights', async
   );
 });
 
-test('the code that goes into a container has every library that it imports, and is small', () => {
+test('the code that goes into a container has every file that it imports, and is small', () => {
   const payload = readPayload();
   const { files } = JSON.parse(payload);
-  const ours = Object.entries(files).filter(([name]) => /\/packages\/.*\.c?js$/.test(name));
-  const imported = ours.flatMap(([, text]) =>
-    [
-      ...text.matchAll(/(?:\bfrom |\bimport\(|url\)\(|\brequire\()'((?!node:|pnpapi)(?:@[\w-]+\/)?[\w-]+)/g),
-    ].map(([, name]) => name),
+  const imported = Object.entries(files).flatMap(([name, text]) =>
+    [...text.matchAll(/(?:\bfrom |\bimport\()["'](\.[^"']+)/g)].map(([, path]) => join(name, '..', path)),
   );
-  const missing = [...new Set(imported)].filter(
-    (name) => !Object.keys(files).some((path) => path.endsWith(`/code/node_modules/${name}/package.json`)),
-  );
-  expect(imported).toContain('unbash');
-  // These are for reading options and for starting containers, which happen outside.
-  expect(missing).toEqual(['picomatch', 'p-limit']);
-  expect(payload.length).toBeLessThan(2.5e6);
+  expect(imported).not.toEqual([]);
+  expect(imported.filter((path) => !(path in files))).toEqual([]);
+  expect(payload.length).toBeLessThan(1.5e6);
 });
 
 test('a site with no container loads none of this', async () => {
   const project = createProject({
     'a.md': fence('true'),
     'hook.mjs': `import { registerHooks } from 'node:module';
-registerHooks({ load: (url, context, next) => (console.error(url), next(url, context)) });`,
+registerHooks({ load: (url, context, next) => {
+  const loaded = next(url, context);
+  console.error(...(String(loaded.source).match(/^var (?:Runner|Containers) =/gm) ?? []));
+  return loaded;
+} });`,
   });
   const { stderr } = await execa(
     process.execPath,
     ['--import', './hook.mjs', `${REPOSITORY}/packages/cli/bin.js`, 'check'],
     { cwd: project.root },
   );
-  expect(stderr).toContain('/packages/core/');
-  expect(stderr).not.toContain(`${REPOSITORY}/packages/container/`);
+  expect(stderr).toContain('Runner');
+  expect(stderr).not.toContain('Containers');
 });

@@ -261,7 +261,7 @@ file.data.bashExec?.nothing;
 test('the tarball is clean, and holds only what runs', async () => {
   expect((await publint({ pkgDir: REPOSITORY, strict: true, level: 'warning' })).messages).toEqual([]);
   const expected =
-    /^(?:package\.json|README\.md|LICENSE|packages\/(?:\w+\/dist\/.*\.(?:c?js|d\.ts)|cli\/bin\.js|\w+\/styles\.css|\w+\/assets\/.+))$/;
+    /^(?:package\.json|README\.md|LICENSE|packages\/(?:\w+\/dist\/.*\.d\.ts|\w+\/bundle\/.+|cli\/bin\.js|\w+\/styles\.css|\w+\/assets\/.+))$/;
   expect(packed.files.map(({ path }) => path).filter((path) => !expected.test(path))).toEqual([]);
   const assets = await run(REPOSITORY, 'git', 'ls-files', 'packages/*/assets/*');
   expect(packed.files.map(({ path }) => path)).toEqual(expect.arrayContaining(assets.stdout.split('\n')));

@@ -8,8 +8,9 @@ import {
   type Runner,
   warnOfMarkdoc,
 } from '#core';
-import { mayHaveCandidates, outlineFences, readPage } from '#markdown';
+import { mayHaveCandidates, outlineFences } from '#markdown';
 import { decode } from './encoding.js';
+import { recallPage } from './recall-page.js';
 
 /** A page to run, or the outcome of one that could not be read. */
 export type Loaded = { plan: Plan; unreadable?: undefined } | { unreadable: Outcome };
@@ -50,7 +51,7 @@ export async function loadPage(
     return unreadable('encoding', message, foreign.line);
   }
   try {
-    const plan = runner.plan(await readPage(path, text, project));
+    const plan = runner.plan(await recallPage(path, text, project));
     return takesUnmarked || plan.blocks.length + plan.warnings.length > 0 ? { plan } : undefined;
   } catch (error) {
     const { message, line } = error as Error & { line?: number };

@@ -1,23 +1,19 @@
 // Which files of ours go into a container. Nothing else decides that.
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, posix, relative, sep } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { listFiles, readJson, realPath } from '#page';
+import { listFiles, realPath } from '#page';
 import { readAsset } from '../assets.js';
 import { HOME } from '../protocol.js';
 
-const OURS = ['shell', 'page', 'run', 'container'].flatMap((name) => [
-  `packages/${name}/dist`,
+const OURS = ['shell', 'run', 'container'].flatMap((name) => [
+  `packages/${name}/bundle`,
   `packages/${name}/assets`,
 ]);
-const MAIN = 'packages/container/dist/inside/main.js';
-/** What that code imports. */
-const LIBRARIES = ['execa', 'get-east-asian-width', 'smol-toml', 'tinyglobby', 'unbash', 'diff'];
-const NOT_NEEDED = /\.(?:[cm]?ts|map|md|tsbuildinfo)$|(?:^|\/)(?:license|LICENSE)$|^(?:dist|libesm)\/diff\./;
+const MAIN = 'packages/container/bundle/inside/main.js';
 
 type Files = Record<string, string>;
-type Manifest = { type?: string; imports?: object; dependencies?: Files };
 
 const ROOT = fileURLToPath(new URL('../../../..', import.meta.url));
 let payload: string | undefined;
@@ -25,14 +21,12 @@ let payload: string | undefined;
 /** The line that `start.bash` unpacks. */
 export function readPayload(): string {
   if (payload) return payload;
-  const { type, imports } = readJson(join(ROOT, 'package.json')) as Manifest;
   const files: Files = {
-    'package.json': JSON.stringify({ type, imports }),
+    'package.json': JSON.stringify({ type: 'module' }),
     'node_modules/@lydell/node-pty/package.json': '{}',
     'node_modules/@lydell/node-pty/requireBinary.js': readAsset('terminal.cjs'),
   };
-  for (const folder of OURS) addFolder(files, join(ROOT, folder), folder);
-  for (const name of LIBRARIES) addLibrary(files, name, ROOT, '');
+  for (const folder of OURS) addFolder(files, folder);
   const terminal = isLinux() ? findPackage('@lydell/node-pty', ROOT) : undefined;
   const binary = terminal && findPackage(`@lydell/node-pty-linux-${process.arch}`, terminal);
   if (binary)
@@ -47,21 +41,9 @@ export function isLinux(): boolean {
   return (process.env.BASH_EXEC_SYSTEM || process.platform) === 'linux';
 }
 
-function addFolder(files: Files, folder: string, target: string): void {
-  for (const path of listFiles(folder)) {
-    const name = relative(folder, path).replaceAll(sep, '/');
-    if (!NOT_NEEDED.test(name)) files[`${target}/${name}`] = readFileSync(path, 'utf8');
-  }
-}
-
-/** Each with its own copy of what it depends on, which is right for any package manager's layout. */
-function addLibrary(files: Files, name: string, from: string, parent: string): void {
-  const folder = findPackage(name, from);
-  if (!folder) throw new Error(`The package ${name} is missing. Install the project's dependencies again.`);
-  const target = posix.join(parent, 'node_modules', name);
-  addFolder(files, folder, target);
-  const { dependencies = {} } = readJson(join(folder, 'package.json')) as Manifest;
-  for (const dependency of Object.keys(dependencies)) addLibrary(files, dependency, folder, target);
+function addFolder(files: Files, folder: string): void {
+  for (const path of listFiles(join(ROOT, folder)))
+    files[relative(ROOT, path).replaceAll(sep, '/')] = readFileSync(path, 'utf8');
 }
 
 /** Not with `require.resolve`, which a package's `exports` can refuse. */

@@ -1,4 +1,5 @@
-import { applySgr, PLAIN, type Style } from '#core';
+// Not all of `#core`, since a site with no blocks loads this too.
+import { applySgr, PLAIN, type Style } from '#core/style';
 import { type Child, element, text } from './nodes.js';
 
 // A terminal's sixteen colours, for text whose background is set too.

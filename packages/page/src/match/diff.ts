@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { diffArrays } from 'diff';
 import { agreesInOrder, hasWildcard, lineMatcher, normalise, skipsLines } from './wildcards.js';
 
 // The search takes the square of this. Past it, the whole output counts as new.
@@ -39,7 +39,6 @@ export function showChanges(changes: Change[], most = Infinity): string[] {
 }
 
 function pairLines(written: string[], real: string[], isExact: boolean): number[][] {
-  const { diffArrays } = createRequire(import.meta.url)('diff') as typeof import('diff');
   const lines = real.map(normalise);
   const tests = written.map((line) => lineMatcher(line, isExact));
   const left = [...written.keys()].filter((index) => isExact || !skipsLines(written[index] ?? ''));

@@ -1,4 +1,5 @@
-import { createRequire } from 'node:module';
+// @ts-expect-error It has no types.
+import picomatch from 'picomatch';
 import { findMisspelledExec, type Meta, parseMeta } from '../options/meta.js';
 import type { SiteOptions } from '../options/schema.js';
 import { isContent, promptsOf } from '../session/prompts.js';
@@ -37,12 +38,9 @@ export function isBareSession({ lang, source }: Fence): boolean {
 /** Whether the site's `auto` takes in the page of this name. A folder means all that is in it. */
 export function coversPage(auto: SiteOptions['auto'], name: string): boolean {
   if (!Array.isArray(auto)) return auto === true;
-  const { isMatch } = createRequire(import.meta.url)('picomatch') as {
-    isMatch(name: string, globs: string[], options: object): boolean;
-  };
   const matches = (glob: string): boolean => {
     const path = glob.replace(/^!?(?:\.\/)?|\/$/g, '');
-    return path !== '' && isMatch(name, [path, `${path}/**`], { dot: true });
+    return path !== '' && picomatch.isMatch(name, [path, `${path}/**`], { dot: true });
   };
   const matching = auto.filter(matches);
   return matching.length > 0 && !matching.some((glob) => glob.startsWith('!'));

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { parse } from 'smol-toml';
 import { ancestorsOf, readNames, readText } from '#page';
 import { isProgram } from './programs.js';
 
@@ -186,7 +186,6 @@ function readMiseTools(path: string): (readonly [string, string])[] {
   const text = readText(path);
   if (!text) return [];
   try {
-    const { parse } = createRequire(import.meta.url)('smol-toml') as typeof import('smol-toml');
     const versionOf = (value: unknown): unknown => (value as { version?: string }).version ?? value;
     return Object.entries(parse(text).tools ?? {}).map(([tool, value]) => [
       tool,
