@@ -2,9 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { REPOSITORY } from '../helpers/packages.js';
-import { cli, fence, ms, race, range, report, writeFiles } from './measure.js';
+import { fence, ms, race, range, report, writeFiles } from './measure.js';
 
 const IMAGE = 'localhost/bash-exec-test';
+
+// Not with few descriptors, as the other parts have it: Podman could not give a container its own limit.
+const cli = (cwd, ...args) =>
+  execa(process.execPath, [join(REPOSITORY, 'packages/cli/bin.js'), ...args], { cwd });
 
 /** Needs the image from test/container/engine/make-images.bash. */
 export async function container() {
