@@ -18,6 +18,7 @@ import type { AstroSetup } from './astro-setup.js';
 import { isForced } from './internals/content-store.js';
 import { failSkipped, refuseForeign } from './pages/eligibility.js';
 import { Log } from './pages/log.js';
+import { SlowPages } from './pages/slow-pages.js';
 import type { StoreRecords } from './store/records.js';
 import { isStoredAs, listStored, recordStored } from './store/stored-pages.js';
 
@@ -30,6 +31,9 @@ export class Site {
   protected readonly runs: SharedRuns;
   readonly #records: StoreRecords;
   readonly #runner: Runner;
+  readonly #slowPages: SlowPages;
+  /** The pages that were started early, and that Astro has not asked for yet. */
+  readonly #unclaimed = new Map<string, Promise<unknown>>();
 
   constructor(setup: AstroSetup, records: StoreRecords) {
     const { options, command, config, logger } = setup;
@@ -55,6 +59,7 @@ export class Site {
     this.runs = new SharedRuns(runner, (run) => this.onStart?.(run));
     this.#records = records;
     this.#runner = runner;
+    this.#slowPages = new SlowPages(setup);
   }
 
   /** @param isStored Astro keeps the HTML, and will not ask again while the file is unchanged. */
@@ -62,18 +67,31 @@ export class Site {
     const { project } = this.#runner;
     const { path = '' } = page;
     const refusal = refuseForeign(page, project);
+    this.#unclaimed.delete(path);
     const outcome = refusal ?? (await this.runs.check(page));
     if (!refusal && (isStored || this.#records.get(path)))
       recordStored(this.#records, { ...page, path }, outcome);
+    this.#slowPages.note(page, outcome);
     if (refusal) this.reportUnrun(refusal);
     else this.log.page(outcome, project.root);
     return outcome;
   }
 
+  /** Only `check` reports on them, when Astro asks. */
+  startSlowPages(paths: Set<string>): void {
+    for (const page of this.#slowPages.list((path) => paths.has(path)))
+      this.#unclaimed.set(
+        page.path ?? '',
+        this.runs.check(page).catch(() => {}),
+      );
+  }
+
   /** Check the pages that Astro would take from its store, and empty the store if any is out of date. */
   async recheckStored(): Promise<void> {
-    const { pages, isDoubtful } = listStored(this.#records);
+    const { pages: stored, isDoubtful } = listStored(this.#records);
+    const pages = this.#slowPages.slowestFirst(stored);
     const outcomes = await Promise.all(pages.map((page) => this.runs.check(page)));
+    for (const [index, page] of pages.entries()) this.#slowPages.note(page, outcomes[index] as Outcome);
     // A failure is reported when Astro renders the page, which it does not if the page has left the site.
     const isCurrent = outcomes.every(
       (outcome, index) =>
@@ -104,6 +122,10 @@ export class Site {
   }
 
   async throwIfFailed(): Promise<void> {
+    for (const path of this.#unclaimed.keys()) this.runs.forget(path);
+    await Promise.all(this.#unclaimed.values());
+    this.#unclaimed.clear();
+    this.#slowPages.save();
     await this.#runner.flush();
     this.log.throwIfFailed();
   }
@@ -114,7 +136,7 @@ export class Site {
   }
 
   async close(): Promise<void> {
-    await this.runs.cancelAll();
+    await Promise.all([this.runs.cancelAll(), ...this.#unclaimed.values()]);
     await this.#runner.close();
   }
 

@@ -6,7 +6,7 @@ import type { Outcome, Page } from '#core';
 import { type Highlighter, type Host, mayHaveCandidates, setIntegrationHost } from '#markdown';
 import type { AstroSetup, DevServer } from '../astro-setup.js';
 import type { DevSite } from '../dev-site.js';
-import { mayLoseWrites } from '../internals/content-store.js';
+import { mayLoseWrites, slowPagesFile } from '../internals/content-store.js';
 import type { Site } from '../site.js';
 import { StoreRecords } from '../store/records.js';
 import { carry, findStoreFault } from '../store/stamps.js';
@@ -66,8 +66,19 @@ export class SiteHost implements Host {
     if (this.#records.paths().length > 0) await (await this.#load()).recheckStored();
   }
 
+  get routes(): IntegrationResolvedRoute[] {
+    return this.#setup.routes;
+  }
+
   noteRoutes(routes: IntegrationResolvedRoute[]): void {
     this.#setup.routes = routes;
+  }
+
+  /** @param paths Files that the build is sure to compile. */
+  async startSlowPages(paths: string[]): Promise<void> {
+    const waiting = new Set(paths.filter((path) => !this.#seen.has(path)));
+    if (waiting.size > 0 && existsSync(slowPagesFile(this.#setup)))
+      (await this.#load()).startSlowPages(waiting);
   }
 
   async attach(devServer: DevServer): Promise<void> {

@@ -6,6 +6,10 @@ export function storeFolder({ config, command }: AstroSetup): string {
   return fileURLToPath(command === 'dev' ? new URL('.astro/', config.root) : config.cacheDir);
 }
 
+export function slowPagesFile(setup: AstroSetup): string {
+  return join(storeFolder(setup), 'bash-exec-slow-pages.json');
+}
+
 /** Astro empties its store when the JSON of its config changes. */
 export function setStoreGeneration({ config }: AstroSetup, generation: string): void {
   Object.assign(config.markdown, { bashExecGeneration: generation });

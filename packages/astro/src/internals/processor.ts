@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { AstroConfig } from 'astro';
 import type { Processor } from 'unified';
 import { createRemarkTransformer, createSatteriFinisher, createSatteriPlugin, type Host } from '#markdown';
@@ -13,6 +14,18 @@ interface MarkdownConfig {
 
 // After a restart of the dev server, the same processor can come back with the last run's plugin in it.
 const ours = new WeakSet<object>();
+
+/** Text that changes with the plugins that see a page before ours does. */
+export function describeEarlierPlugins(config: AstroConfig): string {
+  const { processor, remarkPlugins } = config.markdown as MarkdownConfig;
+  const list = processor?.options?.remarkPlugins ?? processor?.options?.mdastPlugins ?? remarkPlugins ?? [];
+  const earlier = list.slice(
+    0,
+    list.findIndex((entry) => ours.has(entry as object)),
+  );
+  const parts = earlier.flat().map((part) => (typeof part === 'function' ? String(part) : part));
+  return inspect([processor?.name, parts], { depth: 4, maxStringLength: null });
+}
 
 /** Add our plugin to whichever processor the site uses. It imports neither: a site can hold two versions. */
 export function register(config: AstroConfig, host: Host, phase: 'setup' | 'done'): void {
