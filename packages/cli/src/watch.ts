@@ -21,6 +21,8 @@ import { PrettyReporter } from './reporters/pretty.js';
 import { createRunner, pathsOf } from './selection.js';
 import { Terminal } from './terminal.js';
 
+// Node never loads a module a second time.
+const IMPORTS_OWN_MODULE = /(?:from|import|require)\s*\(?['"]\./;
 const SHORTEST_PAUSE_MS = 500;
 // Looking for new pages may take one part in this many of the time.
 const PAUSE_RATIO = 30;
@@ -61,6 +63,11 @@ async function watchWith(
   // A path that matches nothing is wrong use at the start, and later only a page that has gone.
   if (isFirst) await findFiles(paths, runner.project);
   if (config.warning) listener({ type: 'warning', message: config.warning });
+  if (config.file && IMPORTS_OWN_MODULE.test(readText(config.file) ?? ''))
+    listener({
+      type: 'warning',
+      message: `${config.file} imports other files, which are not watched. Start again if you change them.`,
+    });
   const runs = new SharedRuns(runner);
   const outcomes = new Map<string, Outcome>();
   /** For each page that is being checked, its latest check. */

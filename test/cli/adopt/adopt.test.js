@@ -153,6 +153,10 @@ test('it keeps what is marked green, stays out of `cwd`, and leaves a page that 
     'cwd.md': frontmatter({ cwd: '.' }) + fence('sh', 'rm -f mine.txt') + fence(`sh${word}`, 'ls'),
     'first.md': fence(`sh${word}`, 'touch made'),
     'second.md': frontmatter({ after: './first.md' }) + fence(`sh${word}`, 'cat made'),
+    'early.md': fence('sh exec', 'touch n') + fence('sh', 'rm n') + fence(`sh${word}`, 'true'),
+    'late.md': frontmatter({ after: './early.md' }) + fence('sh exec', 'cat n'),
+    'linked.md': fence('sh exec', 'ln -s "$PROJECT_ROOT" app') + fence('sh', 'rm app/mine.txt'),
+    'sourced.md': frontmatter({ setup: 'source "$PROJECT_ROOT/env.sh"' }) + fence('sh', 'rm mine.txt'),
     'broken.md': fence('sh', 'true') + fence('sh exec', 'false'),
     'deep.md': fence('sh', 'cd a/b/c') + fence('sh', 'cd ../../..'),
   });
@@ -160,7 +164,7 @@ test('it keeps what is marked green, stays out of `cwd`, and leaves a page that 
     ...pages(''),
     'clash.md': pages('')['clash.md'].replace('sh\ntouch kept', 'sh exec\ntouch kept'),
   };
-  const project = createProject({ ...start, 'mine.txt': '' });
+  const project = createProject({ ...start, 'mine.txt': '', 'env.sh': 'cd "$PROJECT_ROOT"' });
   const { exitCode, stdout } = await adopt(project);
   expect([exitCode, stdout]).toEqual([1, expect.stringContaining('broken.md was left as it is')]);
   for (const [name, text] of Object.entries(pages(' exec'))) expect(project.read(name)).toBe(text);

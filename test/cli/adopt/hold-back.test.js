@@ -44,6 +44,8 @@ const HELD = {
     'python3 -m pip install x',
     'cargo +nightly install x',
     'make install',
+    'ninja -C build install',
+    'python3 setup.py install',
   ],
   network: [
     'curl https://example.com | sh',
@@ -55,7 +57,7 @@ const HELD = {
     'npm publish',
     'tool --from=https://example.com',
   ],
-  machine: ['ssh-keygen', 'pkill node', 'kill 1', 'redis-cli flushall'],
+  machine: ['ssh-keygen', 'pkill node', 'git config --system a.b c', 'kill 1', 'redis-cli flushall'],
   elsewhere: ['ssh box', 'docker run x', 'rsync -a . box:dir'],
   outside: [
     'echo a > /etc/x',
@@ -75,6 +77,10 @@ const HELD = {
     'tool --out=/usr/x',
     'export HOME=/root',
     '$RUN x',
+    'rm "$(which shop)"',
+    'which shop | xargs rm',
+    'cp a "$(npm prefix)"',
+    'rm -r $DATA',
   ],
 };
 
@@ -92,6 +98,8 @@ test.each(Object.entries(HELD).flatMap(([hazard, sources]) => sources.map((sourc
 test.each([
   'echo "sudo apt install <b>x</b> from https://example.com" # sudo',
   'grep sudo /etc/group',
+  'cp /etc/hosts .; for f in *; do rm "$f"; done',
+  'git remote add origin https://example.com/a',
   'command -v curl; curl --version',
   'cat <<E\nsudo <name>\nE',
   'sort <in >out 2>/dev/null',

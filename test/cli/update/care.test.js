@@ -25,14 +25,20 @@ test('a block with a line that may be input, or with a hidden failure, is left w
     ['$ true\n>>> 1 + 1\n2', 'Add `repl`'],
     ...['(venv)$ ls', '➜ ls', ' $ ls', 'me@mac shop % ls', '% ls', 'bash-5.2$ ls', '> ls'].map((line) => [
       `$ echo a\na\n${line}`,
-      'name that in `prompt`',
+      'name its own in `prompt`',
     ]),
-    ['$ printf a\na$ ls', 'name that in `prompt`'],
+    ['$ printf a\na$ ls', 'name its own in `prompt`'],
     ['$ echo new\n# remark\nold', 'move it above the command'],
     ['$ echo new\nnew\n\n### Exercise\nsolution', 'move it above the command'],
     ["$ printf '# Title\\nnew\\n'\nold\n# remark\n$ true", 'move it above the command'],
     ["$ printf 'Name: '; read n || true\nName: shop", 'add an `answer`'],
     ['$ cat > notes\nhello', 'use a heredoc'],
+    ['$ sh\nfalse', 'use a heredoc'],
+    ...['cd shop', '$cat nope', '  && cat nope', '  | sort'].map((line) => [
+      `$ mkdir shop\n${line}`,
+      'give it the prompt',
+    ]),
+    ...['// Now list them', '(output trimmed)'].map((line) => [`$ echo a\n${line}`, 'looks like a comment']),
     ['$ nosuch | cat\nold', 'hidden failure on line 2'],
   ];
   const pages = cases.map(([source]) => session(source));
@@ -58,6 +64,7 @@ test('what it writes stays a test', async () => {
       ['[0]', '[4]', '[0]'],
       ['> new', '> old', '> new'],
     ].map(([real, ...both]) => both.map((written) => session(`$ echo '${real}'\n${written}`))),
+    ['[1]', '[ 1 ]'].map((list) => session(`$ node\n...\n> [1]\n${list}`, 'match repl')),
     ['c\nx\na', 'c\nb\na'].map((lines) => session(`$ printf 'a\\nb\\nc\\n'\n${lines}`, 'match=unordered')),
     ['old', '2'].map((sum) =>
       session(`$ bash --norc\nroot@a:/#  echo 2\n${sum}\nroot@a:/# true`, 'match repl'),
@@ -87,7 +94,8 @@ test('--exit-codes lists what it records', async () => {
 });
 
 test('--exit-codes makes no broken page green, and does not go on in one', async () => {
-  const after = fence('touch "$PROJECT_ROOT/went-on"');
+  const witness = createProject();
+  const after = fence(witness.tally());
   const pages = [
     fence('nosuch'),
     session('$ nosuch\n$ true'),
@@ -98,10 +106,10 @@ test('--exit-codes makes no broken page green, and does not go on in one', async
     fence('cd build\nfalse'),
     fence('false', 'retry=200ms'),
   ].map((page) => page + after);
-  const { project, ...result } = await updateAll(pages, '--exit-codes');
+  const result = await updateAll(pages, '--exit-codes');
   expect(result).toMatchObject({ exitCode: 1, texts: pages });
   for (const error of result.errors) expect(error).toMatch(/never recorded|hidden failure/);
-  expect(project.has('went-on')).toBe(false);
+  expect(witness.runs()).toEqual([]);
 });
 
 test("--exit-codes opens no way past a failure in the author's files", async () => {
@@ -109,15 +117,20 @@ test("--exit-codes opens no way past a failure in the author's files", async () 
   const pages = {
     'a.md': inCwd + fence('false') + remove,
     'b.md': fence('cd "$PROJECT_ROOT"') + fence('false') + remove,
+    'e.md': fence('false') + remove,
+    'f.md': fence('ln -s "$PROJECT_ROOT" app') + fence('false') + fence('rm app/mine.txt'),
+    'g.md': frontmatter({ passEnv: 'HOME' }) + fence('false') + fence('rm ~/mine.txt'),
     'c.md': inCwd + fence('false'),
     'd.md': frontmatter({ after: './c.md' }) + remove,
   };
   const project = createProject({ ...pages, 'last.md': inCwd + fence('false'), 'mine.txt': '' });
-  const { exitCode, stdout } = await cli(project, ['update', '--exit-codes']);
+  const { exitCode, stdout } = await cli(project, ['update', '--exit-codes'], {
+    env: { HOME: project.root },
+  });
   expect([exitCode, project.has('mine.txt'), stdout.match(/write it yourself/g).length]).toEqual([
     1,
     true,
-    3,
+    6,
   ]);
   for (const [name, text] of Object.entries(pages)) expect(project.read(name)).toBe(text);
   expect(project.read('last.md')).toContain('exit=1');

@@ -12,7 +12,7 @@ test.each([
   [session('PS C:\\> dir'), 1, 'no line starts with a prompt'],
   [session('$ true\nsqlite> selct 1;'), 3, 'Add `repl`'],
   [session('$ true\nold\n>>> 1 + 1'), 4, 'Add `repl`'],
-  [session('$ true\n~/app $ nosuch'), 3, 'name that in `prompt`'],
+  [session('$ true\n~/app $ nosuch'), 3, 'name its own in `prompt`'],
   [bare('bash {exec}'), 1, 'Write `bash exec`'],
   [bare('{bash exec}'), 1, 'Write `bash exec`'],
   [bare('bash,exec'), 1, 'Write `bash exec`'],

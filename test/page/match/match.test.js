@@ -75,7 +75,7 @@ describe('an output fence', () => {
     const { html } = await render(
       `${fence('echo $((6 * 7))')}You see:\n\n${plain('text exec-output', 'old')}`,
     );
-    expect(textOf(html)).toMatch(/exit 0\s*You see:\s*42\s*$/);
+    expect(textOf(html)).toMatch(/exit 0\s*You see:\s*Output\s*42\s*$/);
   });
 
   test('can be named by its language, and is compared at its own line', async () => {

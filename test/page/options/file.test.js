@@ -100,6 +100,15 @@ describe('`requires` on a block', () => {
     expect((await render(page('strict=false'), { strict: true })).error).toBeUndefined();
   });
 
+  test('keeps `update` from output that may depend on it', async () => {
+    const page = (word) =>
+      fence('nosuch > report', 'requires=nosuch') +
+      fence('$ ls\nreport', '', 'console') +
+      fence(`$ echo new\n${word}`, '', 'console');
+    const project = createProject({ 'a.md': page('old') });
+    expect([(await cli(project, ['update'])).exitCode, project.read('a.md')]).toEqual([1, page('new')]);
+  });
+
   test('keeps its written output from `update`, and ends its fork', async () => {
     const text =
       fence('touch a', 'fork=x') +
@@ -136,6 +145,7 @@ test('`auto` warns of a prompt with no language, and its failures offer exec=fal
     { line: 1, message: expect.stringContaining('console exec=false') },
   ]);
   expect((await check('```sh\nfalse\n```\n')).error.message).toContain('exec=false');
+  expect((await check('```sh{1}\nfalse\n```\n')).warnings[0].message).toContain('space after `sh`');
   expect((await check(fence('false'))).error.message).not.toContain('exec=false');
   const cured = await check(
     '```sh exec=false\nfalse\n```\n\n```console exec=false\n$ false\n```\n\n```\nx\n```\n',

@@ -4,7 +4,7 @@ import { needsProgram } from '../../helpers/machine.js';
 import { fence } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
 
-const session = (source, meta = 'repl strict match') => fence(source, `timeout=20s ${meta}`, 'console');
+const session = (source, meta = 'repl strict match') => fence(source, meta, 'console');
 const python = (lines) => ['python3', `$ python3 -q\n${lines}`];
 const node = (lines) => ['bash', `$ node\n...\n${lines}`];
 const sqlite = (lines) => ['sqlite3', `$ sqlite3\n...\n${lines}`];
@@ -17,6 +17,7 @@ test.for([
   python('>>> 1 / 0\nTraceback (most recent call last):\n  ...\nZeroDivisionError: division by zero'),
   python('>>> print("ValueError: caught")\n...'),
   python(`>>> len("${'x'.repeat(100)}")\n100\n>>> [0]\n[0]`),
+  python('>>> next(iter([]))\n...\nStopIteration'),
   node('> nosuch\nUncaught ReferenceError: ...'),
   sqlite('sqlite> CREATE TABLE t (\n(x1...> a INTEGER\n(x1...> );\nsqlite> SELECT count(*) FROM t;\n0'),
 ])('%j: %j passes as it is written', async ([program, source], context) => {
@@ -30,6 +31,7 @@ test.for([
   [...python('>>> nosuch\nTraceback (most recent call last):\nZeroDivisionError: division by zero'), 3],
   [...node('> nosuch\n> 1'), 4],
   [...sqlite('sqlite> SELECT * FROM nosuch;\nsqlite> .exit 0'), 4],
+  ['bash', '$ bash --norc\nme@box:~$ git status\nme@box:~$ true', 3],
   ['bash', '$ bash --norc\nme@box:~$ nosuch\nme@box:~$ true', 3],
 ])('%j: %j has a hidden failure', async ([program, source, line], context) => {
   needsProgram(context, program);
@@ -40,7 +42,25 @@ test.for([
   expect((await render(session(lines.join('\n'), 'repl strict exit=any'))).error).toBeUndefined();
 });
 
+test.each([
+  ['repl="> "', '$ node\n> nosuch', 'Uncaught ReferenceError'],
+  ['repl', `$ sh -c 'printf ">>> "; while read a; do printf "... "; done'\n>>> f(`, 'never ran'],
+])('%s with %j fails under `strict`', async (meta, source, message) => {
+  expect((await render(session(source, `strict ${meta}`))).error.message).toContain(message);
+});
+
 describe('an inner shell', () => {
+  test.each([session('$ bash --norc\nme@prod:~$ true'), session('$ ssh -p 22 prod', '')])(
+    'does not go on in the block after %j',
+    async (first) => {
+      const { error, blocks } = await render(first + session('me@prod:~$ true'));
+      expect([error.message, blocks[0].status]).toEqual([
+        expect.stringContaining('ended with the block on line 1'),
+        'skipped',
+      ]);
+    },
+  );
+
   const start = '$ env INSIDE=1 bash --norc';
 
   test.each([

@@ -1,25 +1,13 @@
 import { createInterface } from 'node:readline/promises';
-import {
-  abortOnSignal,
-  blocksUpTo,
-  forLog,
-  formatFailure,
-  type Listener,
-  OptionsError,
-  type Outcome,
-  plural,
-  type Runner,
-  staysInScratch,
-} from '#core';
+import { abortOnSignal, forLog, formatFailure, type Listener, OptionsError, plural } from '#core';
 import { replaceFile } from '#markdown/update';
 import type { Arguments } from '../arguments.js';
 import type { Config } from '../config.js';
-import { findFiles, identify } from '../find-files.js';
-import { loadPage } from '../load-page.js';
 import { PrettyReporter } from '../reporters/pretty.js';
-import { createRunner, pathsOf } from '../selection.js';
+import { createRunner } from '../selection.js';
 import { Terminal } from '../terminal.js';
-import { type Adoption, findCandidates } from './candidates.js';
+import type { Adoption } from './candidates.js';
+import { readPages } from './pages.js';
 import { listCandidates, printRemarks, type Remark } from './report.js';
 import { Sorter } from './sort-out.js';
 import { Trial } from './trial.js';
@@ -77,7 +65,14 @@ export async function adopt(args: Arguments, config: Config): Promise<number> {
     totals.compared += live.filter(({ words }) => words.match === 'match').length;
     for (const { fenceIndex, fence, users, operands } of candidates) {
       const reason = users ? undefined : sorted.reasons.get(fenceIndex);
-      if (reason) remarks.push({ ...reason, operands, place: `${name}:${fence.line}` });
+      const isUnseen = reason?.cause === 'file' && plan.settings.cwd !== undefined && !adoption.mayWrite;
+      if (reason)
+        remarks.push({
+          ...reason,
+          ...(isUnseen && { cause: 'cwd' }),
+          operands,
+          place: `${name}:${fence.line}`,
+        });
     }
   };
   try {
@@ -109,28 +104,6 @@ export async function adopt(args: Arguments, config: Config): Promise<number> {
       `Options go in ${config.file ?? "bash-exec.config.mjs, as in: export default { files: 'examples' }"}. Then run \`adopt\` again.`,
     );
   return broken.length + totals.troubles > 0 ? 1 : 0;
-}
-
-async function readPages(
-  args: Arguments,
-  config: Config,
-  runner: Runner,
-): Promise<{ pages: Adoption[]; broken: Outcome[] }> {
-  const pages: Adoption[] = [];
-  const broken: Outcome[] = [];
-  const seen = new Set<string>();
-  for (const path of await findFiles(pathsOf(args, config), runner.project)) {
-    const loaded = seen.has(identify(path)) ? undefined : await loadPage(path, runner, true);
-    seen.add(identify(path));
-    if (loaded?.unreadable?.failures.length) broken.push(loaded.unreadable);
-    if (!loaded || loaded.unreadable) continue;
-    const plan = await runner.withSeries(loaded.plan);
-    const marked = { ...plan, blocks: blocksUpTo(plan).filter(({ isAuto }) => !isAuto), earlier: undefined };
-    const mayWrite = staysInScratch(marked);
-    const candidates = findCandidates(plan, runner.project, mayWrite);
-    if (candidates.some(({ users, held }) => !users || !held)) pages.push({ plan, candidates, mayWrite });
-  }
-  return { pages, broken };
 }
 
 async function confirm(): Promise<boolean> {

@@ -49,6 +49,8 @@ export interface Adoption {
   candidates: Candidate[];
   /** Nothing that the author marked takes the page out of its scratch folder. */
   mayWrite: boolean;
+  /** The live pages that go on from it, which must not break. */
+  followers: Plan[];
 }
 
 const STARTS_REPL = /^(?:python[\d.]*|node|deno|sqlite3|psql|redis-cli|irb)\b/;

@@ -20,6 +20,7 @@ export interface Parsed {
   assignments: [name: string, value: string][];
   /** What loops go through. */
   items: string[];
+  loopNames: string[];
   /** The script without quoted text, heredocs and comments. */
   bare: string;
   isValid: boolean;
@@ -39,6 +40,7 @@ export function parseScript(source: string, found = emptyParsed()): Parsed {
       found.targets.push(node.target.value);
     if (node.type === 'Redirect' && node.operator === '<' && node.target)
       found.sources.push(node.target.value);
+    if (node.type === 'For') found.loopNames.push(node.name.value);
     if (node.type === 'For') found.items.push(...(node.wordlist ?? []).map(({ value }) => value));
     if (node.type === 'Command' && node.name) {
       const words = [node.name, ...node.args].map((word) => (word.type === 'Word' ? word.value : word.text));
@@ -65,7 +67,16 @@ export function isShellScript(text: string): boolean {
 }
 
 function emptyParsed(): Parsed {
-  return { commands: [], targets: [], sources: [], assignments: [], items: [], bare: '', isValid: true };
+  return {
+    commands: [],
+    targets: [],
+    sources: [],
+    assignments: [],
+    items: [],
+    loopNames: [],
+    bare: '',
+    isValid: true,
+  };
 }
 
 function addCommand([program, ...args]: string[], found: Parsed): void {

@@ -17,6 +17,7 @@ const ADDRESS = /^(?:--?[\w-]+=)?(?:[a-z+]+:\/\/|[\w.-]+@[\w.-]+:)/;
 const LOOPBACK = /^(?:[a-z]+:\/\/)?(?:localhost|127\.0\.0\.1|\[::1\])\b/;
 const HARMLESS_PATH = /^\/dev\/(?:null|zero|u?random|tty|std(?:in|out|err)|fd\/\d+)$/;
 const OWN_FOLDER = /^\$\{?(?:HOME|PWD|TMPDIR)\b|^\$\((?:pwd|mktemp)\b/;
+const FINDS_PROGRAMS = /^(?:which|type|whereis|locate)$/;
 const ONLY_OUTSIDE_CONTAINER: Hazard[] = ['root', 'install', 'network', 'machine', 'outside'];
 
 /** Goes through the fences of a page in order, and says which of them must not be tried. */
@@ -62,6 +63,12 @@ export class HoldBack {
       return undefined;
     if (name === 'npx' || name === 'bunx')
       return this.#hasProgram(operands[0] ?? '') ? undefined : objection('network', `${name} ${operands[0]}`);
+    const onlyNotes =
+      name === 'git' &&
+      /^(?:config|remote (?:add|set-url)) /.test(args.join(' ')) &&
+      !args.some((arg) => /^(?:-f|--system)$/.test(arg));
+    if (onlyNotes && args.some((arg) => ADDRESS.test(arg))) this.#hasLocalRemote = false;
+    if (onlyNotes) return undefined;
     const address = isReader(name, args)
       ? undefined
       : args.find((arg) => ADDRESS.test(arg) && !LOOPBACK.test(arg) && !arg.startsWith('file:'));
@@ -89,22 +96,23 @@ export class HoldBack {
     return isOwn || (name !== '' && places.some((path) => existsSync(path)));
   }
 
-  #findOutside({ commands, targets, assignments, items }: Parsed): string[] {
+  #findOutside({ commands, targets, assignments, items, loopNames }: Parsed): string[] {
     const literal = new Set(
-      assignments.flatMap(([name, value]) => (/^[^$`]/.test(value) || OWN_FOLDER.test(value) ? name : [])),
+      assignments
+        .flatMap(([name, value]) => (/^[^$`]/.test(value) || OWN_FOLDER.test(value) ? name : []))
+        .concat(loopNames),
     );
-    // Its variable may be set by a fence that is left out, and `$DIR/x` is then `/x`.
+    // Nobody knows where it leads. Its variable may even be unset, and `$DIR/x` is then `/x`.
     const mayBeRoot = (word: string): boolean =>
-      /^(?:\$|`).*\//.test(word) &&
-      !OWN_FOLDER.test(word) &&
-      !literal.has(/^\$\{?(\w+)/.exec(word)?.[1] ?? '');
+      /^[$`]/.test(word) && !OWN_FOLDER.test(word) && !literal.has(/^\$\{?(\w+)/.exec(word)?.[1] ?? '');
     const writes = commands.some(({ name, args }) => WRITERS.has(name) && !isReader(name, args));
     const found = [
       ...targets.filter((word) => this.#isOutside(word, true) || mayBeRoot(word)),
       ...assignments.flatMap(([name, value]) =>
         name === 'HOME' || (!/PATH$/.test(name) && this.#isOutside(value, false)) ? `${name}=${value}` : [],
       ),
-      ...(writes ? items.filter((word) => this.#isOutside(word, true)) : []),
+      ...(writes ? items.filter((word) => this.#isOutside(word, true) || mayBeRoot(word)) : []),
+      ...commands.flatMap(({ name }) => (writes && FINDS_PROGRAMS.test(name) ? name : [])),
     ];
     for (const { name, args } of commands) {
       const isWriter = WRITERS.has(name) && !isReader(name, args);
@@ -113,7 +121,11 @@ export class HoldBack {
       // What a reader lists, a writer may be handed.
       else if (writes || !isReader(name, args)) {
         const takesPaths = isWriter && !/^(?:sed|find|fd)$/.test(name);
-        const words = /^(?:export|declare|local|readonly)$/.test(name) ? [] : args;
+        const words = /^(?:export|declare|local|readonly)$/.test(name)
+          ? []
+          : name === 'cp' && !args.some((arg) => /^-\w*[tls]|^--/.test(arg))
+            ? args.slice(-1)
+            : args;
         const isPath = (word: string): boolean => this.#isOutside(word, takesPaths || name === 'git');
         found.push(...words.filter((word) => isPath(word) || (isWriter && mayBeRoot(word))));
       }

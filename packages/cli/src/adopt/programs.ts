@@ -19,7 +19,7 @@ const BY_NAME: [Hazard, Set<string>][] = [
   ],
   [
     'machine',
-    names(`kill killall pkill useradd userdel usermod adduser groupadd passwd chsh crontab at ssh-keygen ssh-add
+    names(`kill killall pkill fuser hostnamectl timedatectl localectl useradd userdel usermod adduser groupadd passwd chsh crontab at ssh-keygen ssh-add
       psql mysql mariadb redis-cli mongo mongosh createdb dropdb createuser pg_restore tmux screen`),
   ],
   // Another machine, a daemon, hardware or a desktop, none of which a container has.
@@ -36,9 +36,10 @@ const PACKAGE_MANAGERS = names(
   'npm pnpm yarn bun deno pip pip3 uv poetry pdm cargo go gem bundle composer dotnet cabal stack mix mise asdf',
 );
 const FETCHES = names(
-  'i add ci get update upgrade up sync lock create dlx x exec outdated audit view info search fetch download use',
+  'i add ci mod get update upgrade up sync lock create dlx x exec outdated audit view info search fetch download use',
 );
 const INSTALLS = names('install uninstall binstall link global self-update --install');
+const BUILDS = names('make ninja meson cmake python ruby');
 const SENDS = names('publish unpublish deploy login logout upload release');
 
 /** Those that only read, with the arguments that make them write after all. */
@@ -77,6 +78,8 @@ export function hazardOfProgram(name: string, args: string[]): Hazard | undefine
   if (known || isReader(name, args)) return known;
   const [action = '', operand] = args.filter((arg) => !/^[-+]/.test(arg) || INSTALLS.has(arg));
   if (WRITERS.has(name)) return undefined;
+  if (args.includes('--system')) return 'machine';
+  if (BUILDS.has(name) && args.some((arg) => /^(?:un)?install$/.test(arg))) return 'install';
   if (INSTALLS.has(action) || (PACKAGE_MANAGERS.has(name) && INSTALLS.has(operand ?? '') && action !== 'run'))
     return 'install';
   if (!PACKAGE_MANAGERS.has(name)) return SENDS.has(action) && action !== 'release' ? 'network' : undefined;
@@ -84,6 +87,6 @@ export function hazardOfProgram(name: string, args: string[]): Hazard | undefine
   const isFetching =
     FETCHES.has(action) ||
     (action === 'init' && operand && name !== 'cargo') ||
-    (name === 'yarn' && args.length === 0);
+    (/^(?:yarn|bundle)$/.test(name) && args.length === 0);
   return isFetching || SENDS.has(action) ? 'network' : undefined;
 }

@@ -15,7 +15,11 @@ const GROUPS: [causes: Reason['cause'][], heading: string, cure: string][] = [
   [['file'], 'A sample file is missing', 'Put it in a folder, and name that in `files`'],
   [['root', 'install', 'machine', 'outside'], 'Would reach past the scratch folder', IN_CONTAINER],
   [['network'], 'Would use the network', `${IN_CONTAINER}, with its network on`],
-  [['cwd'], 'Would write in your own folder', 'Use `files` in place of `cwd`, or mark it yourself'],
+  [
+    ['cwd'],
+    'Would work in your own files, where `adopt` runs nothing',
+    'Use `files` or a `container`, or mark it yourself',
+  ],
   [
     ['slow'],
     `Still running after ${TRIAL_TIMEOUT_MS / 1000}s`,

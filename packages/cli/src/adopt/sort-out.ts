@@ -140,8 +140,9 @@ export class Sorter {
 }
 
 /** Whether a block that is not on trial fails, or the page did not run. */
-function isFailing({ outcome }: TrialResult): boolean {
+function isFailing({ outcome, breaksLater }: TrialResult): boolean {
   return (
+    breaksLater ||
     outcome.cause !== undefined ||
     outcome.blocks.some(
       ({ block, failures, excuse }) => excuse === 'waiting' || (!block.isOnTrial && failures.length > 0),

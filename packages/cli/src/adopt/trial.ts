@@ -15,6 +15,8 @@ const STAY_IN_SCRATCH = ['cd', 'pushd']
 /** What a page did with some of its fences marked. */
 export interface TrialResult {
   outcome: Outcome;
+  /** A later page of the series fails that passed before. */
+  breaksLater: boolean;
   /** By the index of the fence. */
   blocks: Map<number, BlockOutcome & { doubt: Note | undefined }>;
 }
@@ -25,6 +27,8 @@ export class Trial {
   readonly #runner: Runner;
   readonly #signal: AbortSignal;
   readonly #onRun: (fences: number) => void;
+  /** The later pages that passed in the first run, which has nothing new marked. */
+  #followers: Plan[] | undefined;
 
   constructor(adoption: Adoption, runner: Runner, signal: AbortSignal, onRun: (fences: number) => void) {
     this.#adoption = adoption;
@@ -89,6 +93,21 @@ export class Trial {
       );
       return [fenceIndex, { ...result, doubt }] as const;
     });
-    return { outcome, blocks: new Map(blocks) };
+    const breaksLater = outcome.failures.length === 0 && !(await this.#passesLater(plan));
+    return { outcome, breaksLater, blocks: new Map(blocks) };
+  }
+
+  async #passesLater(tried: Plan): Promise<boolean> {
+    const before = this.#followers;
+    const passing: Plan[] = [];
+    for (const follower of before ?? this.#adoption.followers) {
+      const earlier = follower.earlier?.map((page) => (page.name === tried.name ? tried : page));
+      const plan = { ...follower, earlier, settings: { ...follower.settings, setup: tried.settings.setup } };
+      const { failures, cause } = judgePage(plan, await this.#runner.execute(plan, this.#signal));
+      this.#signal.throwIfAborted();
+      if (failures.length === 0 && !cause) passing.push(follower);
+    }
+    this.#followers ??= passing;
+    return passing.length === this.#followers.length;
   }
 }

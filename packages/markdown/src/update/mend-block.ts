@@ -17,7 +17,7 @@ import {
 import { type Edit, editFence, lineMaker, type Words } from './edits.js';
 
 export const UNWRITABLE =
-  'Its real output cannot be written so that it reads back the same. A line of it may look like a prompt, or there is no place for it. Put the output in a fence of its own below, with `exec-output`.';
+  "Its real output cannot be written so that it reads back the same. A line of it may look like a prompt, or there is no place for it. Write ... for that line, or move all of the block's output into a fence below it, with `exec-output`.";
 const MIXED_DOTS =
   'Its real output has "...", which would be read as a wildcard, and `match=exact` would turn off the wildcards that are written. Write the new lines yourself, or use `replace` in place of the wildcards.';
 

@@ -23,6 +23,8 @@ import { mendBlock, UNWRITABLE } from './mend-block.js';
 const WOULD_GO_ON =
   'Its exit code was not recorded, because what comes after it would then run, and may do so in your own files. If the code is right, write it yourself.';
 
+const NEEDS_NOTHING = /^\s*(?:#.*|(?:echo|printf|seq) [^$`*?<|;&~]*)?$/;
+
 export interface MendOptions {
   /** Also write the exit codes that the page does not allow. */
   recordsCodes: boolean;
@@ -84,7 +86,10 @@ export async function mendPage(
     const codes = codesOf(index);
     const isLastRun = only === undefined && index === runs.length - 1 && runs.length < plan.blocks.length;
     const wouldGoOn = codes.length > 0 && (isLastRun || holdsUpOthers);
-    const obstacle = findObstacle(plan, index, run, codes) ?? (wouldGoOn ? WOULD_GO_ON : edits);
+    const obstacle =
+      findObstacle(plan, index, run, codes) ??
+      describeGap(plan, runs, index) ??
+      (wouldGoOn ? WOULD_GO_ON : edits);
     if (typeof obstacle === 'string') left.set(index, obstacle);
     else wanted.set(index, obstacle);
   }
@@ -125,6 +130,14 @@ export async function mendPage(
     ),
   );
   return { text: next.page.text, outcome: { ...judged, failures }, recorded };
+}
+
+/** Output that may be missing what a block above would have done is not the page's real output. */
+function describeGap({ blocks }: Plan, runs: BlockRun[], index: number): string | undefined {
+  const gap = runs.findIndex(({ lacking }) => lacking);
+  const lines = blocks[index]?.script.split('\n') ?? [];
+  if (gap === -1 || gap > index || lines.every((line) => NEEDS_NOTHING.test(line))) return undefined;
+  return `It may depend on the block on line ${blocks[gap]?.line}, which did not run. Install ${runs[gap]?.lacking?.join(', ')}, and update again.`;
 }
 
 function describeCode(block: Block, run: BlockRun, command: number): Recorded {

@@ -28,7 +28,9 @@ export interface Passage {
   isFixed?: boolean;
 }
 
-type Place = Pick<Passage, 'fenceIndex' | 'line' | 'indent' | 'command' | 'goesOn' | 'isFixed'>;
+type Place = Pick<Passage, 'fenceIndex' | 'line' | 'indent' | 'command' | 'goesOn' | 'isFixed'> & {
+  isTyped?: boolean;
+};
 
 /** What is written for a block. None if nothing is, unless its own meta says `match`. */
 export function listPassages(block: Block, run: BlockRun): Passage[] {
@@ -58,6 +60,7 @@ function sessionPassages(block: Block, session: Session, run: BlockRun): Passage
       fenceIndex: block.fenceIndex,
       line: lineAt(block, exchange.from),
       indent: session.indent,
+      isTyped: exchange.typing !== undefined,
       command,
     };
     // Several commands ran as one, so their output cannot be shared out.
@@ -65,7 +68,7 @@ function sessionPassages(block: Block, session: Session, run: BlockRun): Passage
     const earlier =
       command >= 0 && passages[merged]?.command === command ? passages.splice(merged, 1)[0] : undefined;
     const written = [...(earlier?.written ?? []), ...session.lines.slice(exchange.from, end)];
-    const isFixed = earlier !== undefined || exchange.typing !== undefined;
+    const isFixed = earlier !== undefined || place.isTyped;
     const whole = toPassage({ ...place, isFixed }, written, real, block, run);
     const parts = (earlier ? undefined : stretches)?.map(({ from, written, real }, index, all) =>
       toPassage(
@@ -85,14 +88,11 @@ function sessionPassages(block: Block, session: Session, run: BlockRun): Passage
 
 function toPassage(place: Place, lines: string[], real: string[], block: Block, run: BlockRun): Passage {
   const [from, to] = filledRange(lines);
-  const statedCode = place.goesOn
-    ? undefined
-    : findStatedCode(
-        lines.slice(from, to),
-        real,
-        run.commands[place.command]?.exitCode,
-        block.settings.match,
-      );
+  const exitCode = run.commands[place.command]?.exitCode;
+  const code = findStatedCode(lines.slice(from, to), real, exitCode, block.settings.match);
+  // A REPL prints lists.
+  const isList = place.goesOn || (place.isTyped && code !== exitCode);
+  const statedCode = isList ? undefined : code;
   const written = lines.slice(from, statedCode === undefined ? to : to - 1);
   const isImported = block.file !== undefined && place.fenceIndex === block.fenceIndex;
   return {

@@ -11,7 +11,13 @@ import { findWrongCodes, lastToEnd, statedCodes } from './written.js';
 const LAST_SIGNAL = 128 + 64;
 const CHANGES_FOLDER = /(?:^|[;&|({]\s*)(?:cd|pushd|popd)\b/m;
 const COULD_NOT_ENTER = /(?:^|: )(?:cd|pushd|popd): /m;
-const MAY_LEAVE_SCRATCH = /\b(?:cd|pushd)\s+(?:-\S+\s+)*["']?(?:\/|\$(?!\{?HOME\b)|`)/;
+const ENTERS_OUTSIDE = /\b(?:cd|pushd|ln)\s+(?:-\S+\s+)*["']?(?:\/|\$(?!\{?(?:HOME|PWD)\b)|`)/;
+const ROOT = String.raw`["']?\$\{?PROJECT_ROOT\b`;
+// Running or reading a file of the project. One that is sourced may change the folder.
+const READS_PROJECT = new RegExp(
+  String.raw`(?:(?:^|[;&|({])\s*(?:(?:cat|cp(?: -\w+)*|node|python3?|(?:ba)?sh) +|(?:source|\.) +(?=\S*activate\b))?|PATH=\S*?)${ROOT}`,
+  'gm',
+);
 
 /** The indexes of the commands whose exit code the block does not allow. */
 export function listUnexpected(block: Block, run: BlockRun): number[] {
@@ -32,7 +38,7 @@ export function whyNotRecordable(block: Block, run: BlockRun, command: number): 
   if (code > 128 && code <= LAST_SIGNAL) return `exit ${code} may mean that a signal ended the command`;
   const { from, to } = spansOf(run)[command] ?? {};
   const text = block.script.split('\n').slice(from, to).join('\n');
-  if (COULD_NOT_ENTER.test(output) || (CHANGES_FOLDER.test(text) && output === ''))
+  if (COULD_NOT_ENTER.test(output) || (CHANGES_FOLDER.test(text) && /[2&]>/.test(text)))
     return 'after a failed `cd`, the rest of the page would run in the wrong folder';
   if (block.settings.retry !== undefined) return 'with that code, `retry` would no longer wait';
   return block.settings.background ? 'a `background` block is meant to keep running' : undefined;
@@ -63,9 +69,12 @@ function findBreakage(plan: Plan, index: number, run: BlockRun, codes: number[])
 /** Whether a page that goes on past a failure can harm only its own scratch folder, as far as its text shows. */
 export function staysInScratch({ settings, blocks }: Plan): boolean {
   const sources = [...settings.setup, ...blocks.map(({ script }) => script)];
+  const mayLeave = (source: string): boolean =>
+    ENTERS_OUTSIDE.test(source) || source.replace(READS_PROJECT, '').includes('PROJECT_ROOT');
+  const hasRealHome =
+    'HOME' in settings.env || settings.passEnv.some((name) => /^(?:HOME|(?:HO?M?E?)?\*)$/.test(name));
   return (
-    Boolean(settings.container) ||
-    (settings.cwd === undefined && !sources.some((source) => MAY_LEAVE_SCRATCH.test(source)))
+    Boolean(settings.container) || (settings.cwd === undefined && !hasRealHome && !sources.some(mayLeave))
   );
 }
 

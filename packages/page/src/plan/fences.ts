@@ -56,6 +56,9 @@ export function explainIgnored(
   if (meta.exec === false) return undefined;
   if (page.isAuto && isBareSession(fence))
     return 'This fence starts with a prompt but has no language, so `auto` did not run it. Write `console` on its first line, or `console exec=false` to leave it out.';
+  const [, stem = ''] = /^(\w+)[{:[]/.exec(lang) ?? [];
+  if (page.isAuto && meta.exec === undefined && SHELL_LANGUAGES.includes(stem) && !/\bexec\b/.test(lang))
+    return `\`auto\` did not run this fence, because its language is read as "${lang}". Put a space after \`${stem}\`.`;
   if (lang === 'exec') return 'This fence has no language, so it was not run. Write `bash exec`.';
   const words = `${lang} ${text}`
     .replace(/"[^"]*"|'[^']*'/g, '')

@@ -102,7 +102,7 @@ function addBlock(plan: Plan, fenceIndex: number, meta: Meta, project: Project):
   plan.errors.push(...errors.map((message) => ({ ...place, message, rule: 'invalid-block', blockIndex })));
   plan.warnings.push(...meta.warnings.map((message) => ({ ...place, message, rule: 'unknown-option' })));
   if (block.script.includes('\ufffd')) plan.warnings.push({ ...place, message: NOT_UTF8, rule: 'encoding' });
-  const unrun = errors.length === 0 ? findUnrun(block, fence) : undefined;
+  const unrun = errors.length === 0 ? findUnrun(block, fence, plan.blocks) : undefined;
   if (unrun) {
     const { isError, ...note } = unrun;
     if (isError) plan.errors.push({ ...note, blockIndex });

@@ -5,8 +5,15 @@ import { type Block, type Fence, holdsText, type Note } from './types.js';
 // Bash would take it for a redirection, make a file of that name, and run the rest.
 const PROMPT_OR_REDIRECTION = /^\s*> +([^\s./$"'`;&|<>(]+) +[^\s#;&|<>]/;
 
+const LOGS_IN =
+  /^(?:ssh(?: -\w+(?: \S+)?)* [\w.@-]+|sudo (?:-[is]|su)\b.*|su(?: -)?(?: \w+)?|(?:docker|podman|kubectl) .*(?:run|exec) .*-(?:it|ti)\b.*sh)$/;
+
 /** What a block shows that would not run as its reader thinks. Found before anything runs. */
-export function findUnrun(block: Block, fence: Fence): (Note & { isError: boolean }) | undefined {
+export function findUnrun(
+  block: Block,
+  fence: Fence,
+  above: Block[],
+): (Note & { isError: boolean }) | undefined {
   const { session, settings, script, column } = block;
   if (holdsText(settings)) return undefined;
   const note = (isError: boolean, message: string, at = -1): Note & { isError: boolean } => ({
@@ -28,14 +35,19 @@ export function findUnrun(block: Block, fence: Fence): (Note & { isError: boolea
 
   const exchange = settings.repl ? undefined : session?.exchanges.find(({ inner }) => inner.length > 0);
   const [inner] = exchange?.inner ?? [];
-  if (inner) {
-    const prompt = `prompt=/.*?${inner.shell?.replaceAll('.', '\\.')}.*?[$#%]\\s/`;
+  if (inner)
     return note(
       true,
-      `The prompt changes to ${inner.shell} here, so this line seems meant for another shell than the page's. Add \`repl\` to type it into the one that the command above starts. If it is meant for the page's own shell, add ${prompt}.`,
+      `The prompt changes to ${inner.shell} here, so this line seems meant for another shell than the page's. Add \`repl\` to type it into the one that the command above starts. ${orOwnShell(inner.shell)}`,
       inner.at,
     );
-  }
+  const account = session?.exchanges[0]?.account;
+  const opener = account === undefined ? undefined : findOpener(account, above);
+  if (opener)
+    return note(
+      true,
+      `These commands seem meant for ${account}, a shell that ended with the block on line ${opener.line}. Move them into that block, with \`repl\`, or start that shell again here. ${orOwnShell(account)}`,
+    );
 
   if (first !== -1) return undefined;
   if (fence.source.trim() === '') {
@@ -56,4 +68,19 @@ export function findUnrun(block: Block, fence: Fence): (Note & { isError: boolea
   return showsInput && settings.strict
     ? note(true, `${message} With \`strict\`, that fails. If it has none, write exec=false.`)
     : note(false, message);
+}
+
+function orOwnShell(account = ''): string {
+  return `If it is the page's own shell after all, add prompt=/.*?${account.replaceAll('.', '\\.')}.*?[$#%]\\s/.`;
+}
+
+/** The block above in which this account was that of an inner shell, or which ends by logging in somewhere. */
+function findOpener(account: string, above: Block[]): Block | undefined {
+  const last = above.findLast(({ settings }) => !holdsText(settings));
+  const isOwn = last?.session?.exchanges.some((exchange) => exchange.account === account);
+  if (isOwn) return undefined;
+  if (LOGS_IN.test(last?.script.trimEnd().split('\n').at(-1) ?? '')) return last;
+  return above.findLast(({ typing }) =>
+    typing?.some(([, { typed }]) => typed.some(({ shell }) => shell === account)),
+  );
 }

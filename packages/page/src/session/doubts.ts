@@ -1,4 +1,4 @@
-import { normalise } from '../match/wildcards.js';
+import { normalise, skipsLines } from '../match/wildcards.js';
 import { hasSomePrompt, NPM_BANNER } from './prompts.js';
 import { REPLS } from './repls.js';
 
@@ -15,11 +15,20 @@ const REPL_INPUT = new RegExp(
     .join('|')}|[a-z][\\w-]*> |In \\[\\d+\\]: |\\(\\w*db\\) )\\S`,
   'i',
 );
-const REMARK = /^\s*#/;
-// Diffs, quotes, menus and progress start lines in these ways too.
-const COMMON_MARK = /^\s*[>→›»%❯➜](?= )/;
+const REMARK = /^\s*(?:#|\/\/ )/;
 const HAS_PLAIN_PROMPT = /^(?:node|deno|lua|R|mongosh?)\b/;
-const READS_KEYBOARD = /^(?:cat *>>? *[^\s|<]+|tee [^|<]+|(?:bc|dc)(?: -\w+)*|ed(?: [^|<]+)?|read\b[^|<;]*)$/;
+const READS_KEYBOARD =
+  /^(?:cat *>>? *[^\s|<]+|tee [^|<]+|(?:bc|dc|python[\d.]*|node|irb|(?:ba|z)?sh)(?: -\w+)*|(?:ed|sqlite3|psql|mysql|redis-cli)(?: [^\s|<'"]+)*|read\b[^|<;]*)$/;
+// Where only the first of several commands has a prompt.
+const COMMON_COMMAND =
+  /^(?:(?:cd|ls|cat|echo|export|source|mkdir|touch|cp|mv|rm|chmod|sudo|git|npm|npx|pip|curl|make|docker) [^\s:]|(?:ls|pwd|make)$)/;
+// Output often has these shapes too, so a line is in doubt only if the command printed none of its shape.
+const SHAPES: [RegExp, DoubtKind][] = [
+  [/^\s*> /, 'command'],
+  [/^\s*[→›»%❯➜] /, 'command'],
+  [/^\s*(?:(?:&&|\|\|?) [a-z][^|]*$|\$[a-z]+ )/, 'command'],
+  [/^\([a-z][^()]*\)$/i, 'remark'],
+];
 
 /** Whether a line seems to start with a prompt that we do not know. */
 export function hasUnknownPrompt(line: string): boolean {
@@ -39,9 +48,17 @@ export function findDoubts(
 ): (DoubtKind | undefined)[] {
   const real = written.length > 0 ? output.split('\n').map(normalise) : [];
   const printed = new Set(real);
-  const marks = new Set(real.map((line) => COMMON_MARK.exec(line)?.[0]));
   const countRemarks = (lines: string[]): number => lines.filter((line) => REMARK.test(line)).length;
   const hasSpareRemarks = countRemarks(written) > countRemarks(real);
+  const shapes = new Map<RegExp, boolean>();
+  const prints = (shape: RegExp): boolean =>
+    shapes.get(shape) ??
+    (shapes
+      .set(
+        shape,
+        real.some((line) => shape.test(line)),
+      )
+      .get(shape) as boolean);
   // It asked, and got nothing.
   const question = hasInput
     ? undefined
@@ -49,13 +66,14 @@ export function findDoubts(
   const readsKeyboard = !hasInput && output === '' && READS_KEYBOARD.test(command);
 
   return written.map((line) => {
-    if (line.trim() === '' || printed.has(normalise(line))) return undefined;
+    if (line.trim() === '' || skipsLines(line) || printed.has(normalise(line))) return undefined;
     if (REMARK.test(line)) return hasSpareRemarks ? 'remark' : undefined;
-    if (line.startsWith('> ') && HAS_PLAIN_PROMPT.test(command) && !marks.has('>')) return 'repl';
-    const mark = COMMON_MARK.exec(line)?.[0];
-    if (mark !== undefined) return marks.has(mark) || NPM_BANNER.test(line) ? undefined : 'command';
+    const [shape, kind] = SHAPES.find(([pattern]) => pattern.test(line)) ?? [];
+    if (shape && (NPM_BANNER.test(line) || prints(shape))) return undefined;
+    if (shape) return line.startsWith('> ') && HAS_PLAIN_PROMPT.test(command) ? 'repl' : kind;
     if (REPL_INPUT.test(line)) return 'repl';
     if (hasSomePrompt(line.trim()) || (hasUnknownPrompt(line) && !/^[^$]*% /.test(line))) return 'command';
+    if (output === '' && !readsKeyboard && COMMON_COMMAND.test(line)) return 'command';
     if (question !== undefined && line.startsWith(question)) return 'answer';
     return readsKeyboard || (!hasInput && /^\^D$/.test(line.trim())) ? 'stdin' : undefined;
   });

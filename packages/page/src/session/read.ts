@@ -11,6 +11,8 @@ import { readTyping, type TypedLine, type Typing } from './typed.js';
 /** A command of a pasted session, and what stands under it. Numbers other than `scriptLine` count the pasted lines. */
 export interface Exchange {
   command: string;
+  /** The `user@host` of its prompt, unless the `prompt` option names that. */
+  account?: string;
   /** Where it starts in the script. */
   scriptLine: number;
   /** From here up to `to` stand its old output, and what is typed into it. */
@@ -77,7 +79,8 @@ export function readSession(
         last.to = last.end = index = end;
         continue;
       }
-      exchanges.push({ command, scriptLine: kept.length, from: end, to: end, end, inner: [] });
+      const account = prompt.isNamed ? undefined : prompt.account;
+      exchanges.push({ command, account, scriptLine: kept.length, from: end, to: end, end, inner: [] });
       for (const text of taken) {
         kept.push(text);
         origins.push(index++);
@@ -94,8 +97,8 @@ export function readSession(
     if (COMMENT.test(line) ? hasReplPrompt(line) : line.trim() !== '' && !isBare) last.to = index;
   }
   for (const exchange of repl ? exchanges : []) {
-    const { from, to, inner } = exchange;
-    exchange.typing = readTyping(lines.slice(from, to), from, inner, repl || true);
+    const { from, to, inner, command } = exchange;
+    exchange.typing = readTyping(lines.slice(from, to), from, inner, repl || true, command);
   }
   return { lines, indent, script: kept.join('\n'), origins, exchanges };
 }

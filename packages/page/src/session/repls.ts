@@ -8,13 +8,15 @@ export interface Repl {
   /** The line with which it reports an error. */
   error?: RegExp;
   /** What stands for its prompts in a cache key, where they have been widened since that was first stored. */
-  stored?: RegExp[];
+  stored?: Pattern[];
+  hasBlocks?: true;
 }
 
 export const REPLS = {
   python: {
     first: />>> /,
     more: /\.\.\. /,
+    hasBlocks: true,
     error: /^(?:Traceback \(most recent call last\):|[\w.]*(?:Error|Exception)(?::|$))/,
   },
   sqlite3: {
@@ -42,5 +44,7 @@ export const REPLS = {
 export const INNER_SHELL = {
   first: /(?:(?:.*[^#])?[$#]|(?:.* )?[%❯]) /,
   more: /[a-z ]*> /,
-  error: /: (?:command not found|not found$|No such file or directory|Permission denied|syntax error)/,
+  // Its commands' exit codes are not seen, so this is how programs most often report a failure.
+  error:
+    /: (?:command not found|not found$|No such file or directory|Permission denied|syntax error|cannot |(?:invalid|unrecognized) option)|^(?:fatal|error|ERROR|E|npm error):? |^Traceback \(/,
 } satisfies Repl;

@@ -110,7 +110,7 @@ function endOfOutput({ lines }: Session, { from, to: surely, end }: Exchange, re
 /** Nothing if the echo of a typed line is not found. Its prompt may be another than the written one. */
 function splitAtTyped(
   { lines }: Session,
-  { typed, prompts, openBlock }: Typing,
+  { typed, prompts, hasBlocks }: Typing,
   start: number,
   end: number,
   real: string[],
@@ -135,7 +135,7 @@ function splitAtTyped(
   let [from, realFrom] = [start, 0];
   const close = (to: number, realTo: number): void => {
     // The line that closes a block is typed whether it is written or not.
-    if (openBlock && stretches.length > 0 && real[realFrom]?.trimEnd() === '...' && realFrom < realTo) {
+    if (hasBlocks && stretches.length > 0 && real[realFrom]?.trimEnd() === '...' && realFrom < realTo) {
       realFrom++;
       if (from < to && lines[from]?.trim() === '...') from++;
     }

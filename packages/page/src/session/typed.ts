@@ -1,7 +1,10 @@
 import type { Pattern } from '../options/schema.js';
 import { Patience } from '../text/patience.js';
-import { measurePrompt } from './prompts.js';
+import { isPrompt, measurePrompt } from './prompts.js';
 import { INNER_SHELL, REPLS, type Repl } from './repls.js';
+
+export const UNFINISHED =
+  'The program still waited for the end of a statement when the session was over, so that statement never ran. Close it.';
 
 /** A line of a session that is typed into a program. */
 export interface TypedLine {
@@ -24,8 +27,10 @@ export interface Typing {
   typed: TypedLine[];
   /** The lines with which the program reports an error. */
   errors: RegExp[];
-  /** Python's prompt inside a block, which only an empty line closes. */
-  openBlock?: RegExp;
+  /** The prompt with which the program asks for more of a statement. */
+  more?: RegExp;
+  /** It is Python, where only an empty line closes a block. */
+  hasBlocks?: true;
 }
 
 /**
@@ -37,11 +42,12 @@ export function readTyping(
   from: number,
   inner: TypedLine[],
   option: true | Pattern,
+  command: string,
 ): Typing | undefined {
   const patience = new Patience();
   const taken = new Set(inner.map(({ at }) => at - from));
   const free = shown.map((line, index) => (taken.has(index) ? '' : line));
-  const candidates: Repl[] = option === true ? Object.values(REPLS) : [{ first: option }];
+  const candidates: Repl[] = option === true ? Object.values(REPLS) : [toRepl(option, command)];
   // What a shell prints may start with `> ` too.
   const isPossible = (repl: Repl): boolean =>
     repl !== REPLS.node || inner.length === 0 || inner.some(({ text }) => /\b(?:node|deno)\s*$/.test(text));
@@ -61,8 +67,22 @@ export function readTyping(
     lines: typed.map(({ text }) => text),
     typed,
     errors: used.flatMap(({ error }) => error ?? []),
-    ...(program === REPLS.python && { openBlock: REPLS.python.more }),
+    more: program?.more,
+    hasBlocks: program?.hasBlocks,
   };
+}
+
+/** A prompt that is named may be that of a program which we know. */
+function toRepl(first: Pattern, command: string): Repl {
+  const patience = new Patience();
+  const known: Repl | undefined = Object.values(REPLS).find(
+    (repl) =>
+      (typeof first === 'string'
+        ? isPrompt(first, [repl.first], patience)
+        : first.source.replace(/^\^/, '') === repl.first.source) &&
+      (repl !== REPLS.node || /^(?:node|deno)\b/.test(command)),
+  );
+  return { ...known, first, stored: [first] };
 }
 
 function findTyped(shown: string[], from: number, { first, more }: Repl, patience: Patience): TypedLine[] {

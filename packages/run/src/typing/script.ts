@@ -13,6 +13,8 @@ export class ReplScript {
   readonly left: TypedLine[];
   /** The line that we would not type, because the prompt was still that of another shell. */
   astray: TypedLine | undefined;
+  /** The lines ran out in the middle of a statement. */
+  isOpen = false;
   /** For each prompt that the screen has shown, the inner shell of the page that it stood for. */
   readonly #shells = new Map<string, string>();
   #ends = 0;
@@ -30,7 +32,9 @@ export class ReplScript {
   /** The keys for this prompt: in one piece, as if pasted, so that no suggestion is taken along with the Enter. */
   next(prompt: string): string {
     const [line] = this.left;
-    const isInBlock = this.typing.openBlock?.exec(`${prompt.trimEnd()} `)?.index === 0;
+    const { hasBlocks, more } = this.typing;
+    const wantsMore = more?.exec(`${prompt.trimEnd()} `)?.index === 0;
+    const isInBlock = hasBlocks === true && wantsMore;
     const clear = isInBlock ? CLEAR_LINE : '';
     this.#hasClosed = isInBlock && !line?.isMore && !this.#hasClosed;
     if (this.#hasClosed) return clear + ENTER;
@@ -40,6 +44,7 @@ export class ReplScript {
       else this.astray = line;
     }
     if (line && !this.astray) return clear + this.left.shift()?.text + ENTER;
+    this.isOpen ||= wantsMore;
     this.#ends++;
     return END_OF_FILE;
   }

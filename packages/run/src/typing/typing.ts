@@ -1,5 +1,5 @@
 import type { Block, BlockRun, Patience } from '#page';
-import { isPrompt, showPattern, spansOf, stripColours, tooSlow } from '#page';
+import { isPrompt, showPattern, spansOf, stripColours, tooSlow, UNFINISHED } from '#page';
 import { runSource } from '../blocks/foreground.js';
 import { showDuration } from '../blocks/guard.js';
 import type { Layer, Task } from '../blocks/task.js';
@@ -31,6 +31,7 @@ function runTyping(columns: number): Task['drive'] {
     if (run.stop?.rule === 'timeout') {
       const cause =
         missed ??
+        ([...typist.scripts.values()].some(({ isOpen }) => isOpen) ? UNFINISHED : undefined) ??
         'It may be asking something that has no answer. Add an `answer` for what the screen shows last.';
       return {
         ...run,
@@ -68,7 +69,11 @@ function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, patience: Pat
   const spans = spansOf(run);
   const commands = run.commands.map((command, index) => {
     const { from = 0, to = 0 } = spans[index] ?? {};
-    const { prompts, lines: typed = [] } = typing.find(([line]) => line >= from && line < to)?.[1] ?? {};
+    const {
+      prompts,
+      more,
+      lines: typed = [],
+    } = typing.find(([line]) => line >= from && line < to)?.[1] ?? {};
     if (!prompts) return command;
     const lines = command.output.replace(/\n+$/, '').split('\n');
     const lineAt = (index: number): string => stripColours(lines.at(index) ?? '');
@@ -82,7 +87,8 @@ function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, patience: Pat
       : hasFarewell && isEnded(lineAt(-2))
         ? 2
         : 0;
-    if (count === 0) return command;
+    // One that asked for more stays, to show that the statement never ran.
+    if (count === 0 || (more && isPrompt(lineAt(-1), [more], patience))) return command;
     const kept = lines.slice(0, -count);
     return { ...command, output: kept.map((line) => `${line}\n`).join('') };
   });
