@@ -17,14 +17,16 @@ export default defineConfig({
       customCss: ['./site/manual.css'],
       sidebar: [
         'getting-started',
-        guides('Tasks', ['own-tool', 'existing-docs', 'write-a-tutorial', 'container', 'ci']),
+        guides('Tasks', ['existing-docs', 'own-tool', 'write-a-tutorial', 'container', 'ci']),
         guides('Blocks', [
           'shell',
           'exit-codes',
+          'environment',
           'transcripts',
           'written-output',
           'output',
-          'environment',
+          'input',
+          'files',
           'servers',
         ]),
         guides('Builds', ['cache', 'dev-server', 'other-hosts']),
