@@ -16,3 +16,5 @@ jobs:
       - uses: actions/setup-node@v7
         with: { node-version: 24 }
       - run: npm ci && npm test
+      # A real build and a real dev server. These need no browser.
+      - run: npm run test:full -- test/e2e/build test/astro/dev/saves

@@ -29,6 +29,6 @@ export * from './session/typed.js';
 export * as is from './shape/is.js';
 export * from './text/clip.js';
 export * from './text/display.js';
-export * from './text/patience.js';
+export * from './text/pattern-deadline.js';
 export * from './text/rewrite.js';
 export * from './text/style.js';

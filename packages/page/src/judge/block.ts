@@ -2,7 +2,7 @@ import type { Block, Note, Plan } from '../plan/types.js';
 import { allows, isDefaultExit, showExitCode, showExpected } from '../result/exit-codes.js';
 import { forbidden, matchesOutput, showPattern, tooSlow } from '../result/patterns.js';
 import { type BlockRun, outputOf, type Stop } from '../result/types.js';
-import { Patience } from '../text/patience.js';
+import { PatternDeadline } from '../text/pattern-deadline.js';
 import { noteDoubts } from './doubts.js';
 import { findHiddenFailures } from './hidden-failures.js';
 import { judgeLacking } from './lacking.js';
@@ -76,12 +76,12 @@ function checkOutput(
 ): Stop | undefined {
   if (expect.length + forbid.length === 0) return undefined;
   const output = outputOf(run);
-  const patience = new Patience(timeout);
+  const deadline = new PatternDeadline(timeout);
   let missing: string | RegExp | undefined;
   try {
-    const found = forbid.find((pattern) => output !== '' && matchesOutput(output, pattern, patience));
+    const found = forbid.find((pattern) => output !== '' && matchesOutput(output, pattern, deadline));
     if (found) return forbidden(found);
-    missing = expect.find((pattern) => !matchesOutput(output, pattern, patience));
+    missing = expect.find((pattern) => !matchesOutput(output, pattern, deadline));
   } catch (error) {
     return tooSlow(error);
   }

@@ -5,7 +5,7 @@ import type { BlockRun } from '../result/types.js';
 import { isPrompt } from '../session/prompts.js';
 import type { Stretch } from '../session/settle.js';
 import { type Typing, UNFINISHED } from '../session/typed.js';
-import { Patience } from '../text/patience.js';
+import { PatternDeadline } from '../text/pattern-deadline.js';
 import { readingOf } from './reading.js';
 
 const PYTHON_FRAME = /^\s*File "[^"]*", line \d/;
@@ -25,7 +25,7 @@ export function findReplErrors(block: Block, run: BlockRun): { line: number; mes
       const message = `What is typed here gave an error that the page does not show: "${error.trim().slice(0, 200)}". Fix it or, if this is right, write that line under it.`;
       return { line: lineAt(block, stretch.from - 1), message };
     });
-    const isOpen = typing.more && isPrompt(real.at(-1) ?? '', [typing.more], new Patience());
+    const isOpen = typing.more && isPrompt(real.at(-1) ?? '', [typing.more], new PatternDeadline());
     return isOpen
       ? [...found, { line: lineAt(block, typing.typed.at(-1)?.at ?? from), message: UNFINISHED }]
       : found;

@@ -3,7 +3,7 @@ import { type Meta, parseMeta } from '../options/meta.js';
 import { pageSchema } from '../options/schema.js';
 import { validate } from '../options/validate.js';
 import { type Project, projectPath } from '../project.js';
-import { SlowPattern } from '../text/patience.js';
+import { SlowPattern } from '../text/pattern-deadline.js';
 import { planBlock } from './block.js';
 import { checkContainer } from './container.js';
 import { coversPage, explainIgnored, isRunnable } from './fences.js';

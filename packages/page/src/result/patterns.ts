@@ -1,12 +1,12 @@
 import type { Pattern } from '../options/schema.js';
-import { type Patience, SlowPattern } from '../text/patience.js';
+import { type PatternDeadline, SlowPattern } from '../text/pattern-deadline.js';
 import { toRegex } from '../text/rewrite.js';
 import type { Stop } from './types.js';
 
 /** The end of the last line does not start another, empty one. */
-export function matchesOutput(output: string, pattern: Pattern, patience: Patience): boolean {
+export function matchesOutput(output: string, pattern: Pattern, deadline: PatternDeadline): boolean {
   if (typeof pattern === 'string') return output.includes(pattern);
-  const match = patience.search(pattern, output, () => toRegex(pattern).exec(output));
+  const match = deadline.search(pattern, output, () => toRegex(pattern).exec(output));
   return match !== null && !(match.index === output.length && output.endsWith('\n'));
 }
 

@@ -1,5 +1,5 @@
 import type { Pattern } from '../options/schema.js';
-import { Patience } from '../text/patience.js';
+import { PatternDeadline } from '../text/pattern-deadline.js';
 
 const ACCOUNT = String.raw`[\w.-]+@[\w.-]+`;
 const ENVIRONMENTS = String.raw`(?:\([^()]+\) )*`;
@@ -45,9 +45,9 @@ export function promptsOf(lines: string[], own: Pattern | undefined, isScript = 
   const opening = mayOpen ? OPENING.find((prompt) => prompt.exec(first)?.[0].match(/\s$/)) : undefined;
   const constant = (match: RegExpExecArray | null | undefined): string | undefined => match?.slice(1).join();
   const opened = constant(opening?.exec(first));
-  const patience = new Patience();
+  const deadline = new PatternDeadline();
   return (line) => {
-    const named = own === undefined ? undefined : measurePrompt(line, own, patience);
+    const named = own === undefined ? undefined : measurePrompt(line, own, deadline);
     if (named !== undefined)
       return { length: named, account: accountIn(line.slice(0, named)), isNamed: true };
     const match = opening?.exec(line);
@@ -61,18 +61,18 @@ export function accountIn(prompt: string): string | undefined {
 }
 
 /** An editor may have taken the space off a prompt that stands alone. */
-export function measurePrompt(line: string, prompt: Pattern, patience: Patience): number | undefined {
+export function measurePrompt(line: string, prompt: Pattern, deadline: PatternDeadline): number | undefined {
   const padded = `${line} `;
   if (typeof prompt === 'string') return padded.startsWith(prompt) ? prompt.length : undefined;
   const anchored = new RegExp(prompt.source, `${prompt.flags.replace(/[gy]/g, '')}y`);
-  return patience.search(prompt, line, () => anchored.exec(padded))?.[0].length || undefined;
+  return deadline.search(prompt, line, () => anchored.exec(padded))?.[0].length || undefined;
 }
 
 /** Whether the line is one of `prompts`, with nothing typed behind it. */
-export function isPrompt(line: string, prompts: Pattern[], patience: Patience): boolean {
+export function isPrompt(line: string, prompts: Pattern[], deadline: PatternDeadline): boolean {
   const shown = line.trimEnd();
   return (
-    shown !== '' && prompts.some((prompt) => (measurePrompt(shown, prompt, patience) ?? 0) >= shown.length)
+    shown !== '' && prompts.some((prompt) => (measurePrompt(shown, prompt, deadline) ?? 0) >= shown.length)
   );
 }
 

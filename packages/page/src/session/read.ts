@@ -1,5 +1,5 @@
 import type { Pattern } from '../options/schema.js';
-import { Patience } from '../text/patience.js';
+import { PatternDeadline } from '../text/pattern-deadline.js';
 import { readCommand } from './command.js';
 import { COMMENT, measurePrompt, NPM_BANNER, type Prompts } from './prompts.js';
 import { Shells } from './shells.js';
@@ -54,9 +54,9 @@ export function readSession(
   const origins: number[] = [];
   const exchanges: Exchange[] = [];
   const shells = new Shells();
-  const patience = new Patience();
+  const deadline = new PatternDeadline();
   const hasReplPrompt = (line: string): boolean =>
-    typeof repl !== 'boolean' && measurePrompt(line, repl, patience) !== undefined;
+    typeof repl !== 'boolean' && measurePrompt(line, repl, deadline) !== undefined;
 
   for (let index = 0; index < lines.length; ) {
     const line = lines[index] ?? '';

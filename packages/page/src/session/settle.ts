@@ -1,5 +1,5 @@
 import { agrees, filledRange, type Match, normalise } from '../match/index.js';
-import { Patience } from '../text/patience.js';
+import { PatternDeadline } from '../text/pattern-deadline.js';
 import { stripColours } from '../text/style.js';
 import { type DoubtKind, findDoubts } from './doubts.js';
 import { COMMENT, isPrompt } from './prompts.js';
@@ -115,7 +115,7 @@ function splitAtTyped(
   end: number,
   real: string[],
 ): Stretch[] | undefined {
-  const patience = new Patience();
+  const deadline = new PatternDeadline();
   const squeeze = (text: string): string => text.replace(/\s+/g, ' ').trim();
   /** How many lines the echo of `text` takes from `index` on. A terminal breaks a long one. */
   const measureEcho = (text: string, index: number): number => {
@@ -126,7 +126,7 @@ function splitAtTyped(
       let count = 1;
       while (shown !== '' && shown !== wanted && wanted.startsWith(shown) && index + count < real.length)
         shown += (real[index + count++] ?? '').replace(/\s/g, '');
-      if (shown === wanted && isPrompt(cut === -1 ? line : line.slice(0, cut), prompts, patience))
+      if (shown === wanted && isPrompt(cut === -1 ? line : line.slice(0, cut), prompts, deadline))
         return count;
       if (cut === -1) return 0;
     }

@@ -1,5 +1,5 @@
 import type { Pattern } from '../options/schema.js';
-import { Patience } from '../text/patience.js';
+import { PatternDeadline } from '../text/pattern-deadline.js';
 import { isPrompt, measurePrompt } from './prompts.js';
 import { INNER_SHELL, REPLS, type Repl } from './repls.js';
 
@@ -44,7 +44,7 @@ export function readTyping(
   option: true | Pattern,
   command: string,
 ): Typing | undefined {
-  const patience = new Patience();
+  const deadline = new PatternDeadline();
   const taken = new Set(inner.map(({ at }) => at - from));
   const free = shown.map((line, index) => (taken.has(index) ? '' : line));
   const candidates: Repl[] = option === true ? Object.values(REPLS) : [toRepl(option, command)];
@@ -52,12 +52,12 @@ export function readTyping(
   const isPossible = (repl: Repl): boolean =>
     repl !== REPLS.node || inner.length === 0 || inner.some(({ text }) => /\b(?:node|deno)\s*$/.test(text));
   const program = candidates.find(
-    (repl) => isPossible(repl) && free.some((line) => measurePrompt(line, repl.first, patience)),
+    (repl) => isPossible(repl) && free.some((line) => measurePrompt(line, repl.first, deadline)),
   );
   const used: Repl[] = program ? [program] : [];
   if (inner.length > 0) used.push(INNER_SHELL, ...(program || option === true ? [] : candidates));
   if (used.length === 0) return undefined;
-  const typed = [...inner, ...(program ? findTyped(free, from, program, patience) : [])].sort(
+  const typed = [...inner, ...(program ? findTyped(free, from, program, deadline) : [])].sort(
     (a, b) => a.at - b.at,
   );
   const promptsOf = ({ first, more }: Repl): Pattern[] => (more ? [first, more] : [first]);
@@ -74,23 +74,28 @@ export function readTyping(
 
 /** A prompt that is named may be that of a program which we know. */
 function toRepl(first: Pattern, command: string): Repl {
-  const patience = new Patience();
+  const deadline = new PatternDeadline();
   const known: Repl | undefined = Object.values(REPLS).find(
     (repl) =>
       (typeof first === 'string'
-        ? isPrompt(first, [repl.first], patience)
+        ? isPrompt(first, [repl.first], deadline)
         : first.source.replace(/^\^/, '') === repl.first.source) &&
       (repl !== REPLS.node || /^(?:node|deno)\b/.test(command)),
   );
   return { ...known, first, stored: [first] };
 }
 
-function findTyped(shown: string[], from: number, { first, more }: Repl, patience: Patience): TypedLine[] {
+function findTyped(
+  shown: string[],
+  from: number,
+  { first, more }: Repl,
+  deadline: PatternDeadline,
+): TypedLine[] {
   const typed: TypedLine[] = [];
-  const measureMore = (line = ''): number | undefined => more && measurePrompt(line, more, patience);
+  const measureMore = (line = ''): number | undefined => more && measurePrompt(line, more, deadline);
   for (const [index, line] of shown.entries()) {
     const last = typed.at(-1);
-    const fresh = measurePrompt(line, first, patience);
+    const fresh = measurePrompt(line, first, deadline);
     const length = fresh ?? (last?.at === from + index - 1 ? measureMore(line) : undefined);
     if (length === undefined) continue;
     const next = shown[index + 1] ?? '';

@@ -1,4 +1,4 @@
-import { Patience } from './patience.js';
+import { PatternDeadline } from './pattern-deadline.js';
 import { play } from './play.js';
 import { findEdits, type Rule, rewrite } from './rewrite.js';
 import type { Run } from './row.js';
@@ -10,7 +10,7 @@ const PIECES_PER_JOIN = 1024;
 /** Turns raw output into what may be stored, logged and shown. Nothing raw gets past it. */
 export class Display {
   /** That of the block under way. */
-  patience = new Patience();
+  deadline = new PatternDeadline();
   readonly #rules: Rule[];
   readonly #columns: number;
   readonly #isTerminal: boolean;
@@ -68,7 +68,7 @@ export class Display {
   #rewrite(replay: () => Iterable<Run>): Iterable<Run> {
     let [runs, text] = [replay(), spell(replay())];
     for (const rule of text === '' ? [] : this.#rules) {
-      const edits = this.patience.search(rule.written ?? '', text, () => findEdits(text, rule));
+      const edits = this.deadline.search(rule.written ?? '', text, () => findEdits(text, rule));
       if (edits.length === 0) continue;
       runs = rewrite(runs, edits);
       text = spell(rewrite([{ text, pen: { sgr: '', command: 0 } }], edits));

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Block, Patience, Pattern } from '#page';
+import type { Block, Pattern, PatternDeadline } from '#page';
 import {
   type BlockRun,
   forbidden,
@@ -57,7 +57,7 @@ export class Background {
     const { output, stop } = ready === undefined ? { output: '' } : await background.#waitFor(ready, guard);
     const commands = [{ lines: block.script.split('\n').length, output, exitCode: null }];
     if (stop) return { run: { commands, exitCode: job.exitCode() ?? null, stop } };
-    background.#follow(guard.patience);
+    background.#follow(guard.deadline);
     return { run: { commands, exitCode: null, running: true }, background };
   }
 
@@ -84,7 +84,7 @@ export class Background {
 
   async #waitFor(ready: Pattern | number, guard: Guard): Promise<{ output: string; stop?: Stop }> {
     const { output } = this.#job;
-    const watch = new Watch(this.#toPlain, guard.patience);
+    const watch = new Watch(this.#toPlain, guard.deadline);
     const guardWatcher = guard.watcher(this.#toPlain);
     const awaited = typeof ready === 'number' ? `port ${ready} to open` : showPattern(ready);
     let raw = '';
@@ -112,8 +112,8 @@ export class Background {
       }
       if (guard.stop) return failure(guard.stop);
       if (code === 0 && closed) endedAt ??= performance.now();
-      const patience = typeof ready === 'number' ? DAEMON_GRACE_MS : 0;
-      if (code || performance.now() - (endedAt ?? Infinity) >= patience) {
+      const deadline = typeof ready === 'number' ? DAEMON_GRACE_MS : 0;
+      if (code || performance.now() - (endedAt ?? Infinity) >= deadline) {
         const message = `It exited with code ${code} before it was ready, while we waited for ${awaited}. Fix the command, or \`ready\`.`;
         return failure({ rule: 'not-ready', message });
       }
@@ -127,15 +127,15 @@ export class Background {
     this.#noteMissing(raw);
     this.#log = raw.slice(-KEPT_LOG_LENGTH);
     return {
-      output: typeof ready === 'number' ? render() : throughFirstMatch(render(), ready, guard.patience),
+      output: typeof ready === 'number' ? render() : throughFirstMatch(render(), ready, guard.deadline),
     };
   }
 
   /** Keep reading, or the job would block. Only the end is kept, for the message if it crashes. */
-  #follow(patience: Patience): void {
+  #follow(deadline: PatternDeadline): void {
     const { output } = this.#job;
     const { forbid = [] } = this.#block.settings;
-    const watch = new Watch(this.#toPlain, patience);
+    const watch = new Watch(this.#toPlain, deadline);
     const receive = (text: string): void => {
       output.discard();
       this.#log += text;
@@ -166,9 +166,9 @@ export class Background {
 }
 
 /** What came after the line that showed readiness depends on timing, so it is left out. */
-function throughFirstMatch(output: string, ready: Pattern, patience: Patience): string {
+function throughFirstMatch(output: string, ready: Pattern, deadline: PatternDeadline): string {
   const plain = stripColours(output);
-  const match = patience.search(ready, plain, () => toRegex(ready).exec(plain));
+  const match = deadline.search(ready, plain, () => toRegex(ready).exec(plain));
   if (!match) return output;
   const lineCount = plain.slice(0, match.index + Math.max(0, match[0].length - 1)).split('\n').length;
   const lines = output.split('\n');

@@ -1,5 +1,5 @@
 import type { Pattern, Stop } from '#page';
-import { forbidden, Patience, tooSlow } from '#page';
+import { forbidden, PatternDeadline, tooSlow } from '#page';
 import type { Ending } from '#shell';
 import { Watch } from './watch.js';
 
@@ -23,14 +23,14 @@ export interface GuardOptions {
 /** Stops one block at its time limit, at forbidden output, or when its page is cancelled. */
 export class Guard {
   stop: Stop | undefined;
-  readonly patience: Patience;
+  readonly deadline: PatternDeadline;
   readonly #options: GuardOptions;
   readonly #controller = new AbortController();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(options: GuardOptions) {
     this.#options = options;
-    this.patience = new Patience(options.timeout);
+    this.deadline = new PatternDeadline(options.timeout);
     this.restart(options.timeout);
     if (options.signal?.aborted) this.#cancel();
     options.signal?.addEventListener('abort', this.#cancel);
@@ -44,7 +44,7 @@ export class Guard {
   watcher(toPlain: (raw: string) => string): ((raw: string) => void) | undefined {
     const { forbid, onLines } = this.#options;
     if (forbid.length === 0 && !onLines) return undefined;
-    const watch = new Watch(toPlain, this.patience);
+    const watch = new Watch(toPlain, this.deadline);
     return (raw) => {
       try {
         const lines = onLines && watch.takeLines(raw);

@@ -46,7 +46,7 @@ export class Supervisor {
       onSlow: (seconds) => listener({ type: 'slow', name, line, seconds }),
       onLines: listener.wantsOutput ? (text) => listener({ type: 'output', name, line, text }) : undefined,
     });
-    if (this.display) this.display.patience = guard.patience;
+    if (this.display) this.display.deadline = guard.deadline;
     try {
       return guard.stop ? stoppedRun(guard.stop.rule, guard.stop.message) : await work(guard);
     } catch (error) {

@@ -1,4 +1,4 @@
-import type { Patience, Pattern } from '#page';
+import type { Pattern, PatternDeadline } from '#page';
 import { matchesOutput, toRegex } from '#page';
 
 const CONTEXT_LENGTH = 4096;
@@ -9,10 +9,10 @@ export class Watch {
   #window = '';
   #partialLine = '';
 
-  readonly #patience: Patience;
+  readonly #deadline: PatternDeadline;
 
-  constructor(toPlain: (raw: string) => string, patience: Patience) {
-    this.#patience = patience;
+  constructor(toPlain: (raw: string) => string, deadline: PatternDeadline) {
+    this.#deadline = deadline;
     this.#toPlain = toPlain;
   }
 
@@ -31,9 +31,9 @@ export class Watch {
       if (typeof pattern === 'string') return regex.test(text);
       // `/^ok$/` must not match the first half of "okay", so an open line has to match however it goes on.
       return (
-        (complete !== '' && matchesOutput(complete, pattern, this.#patience)) ||
+        (complete !== '' && matchesOutput(complete, pattern, this.#deadline)) ||
         (text !== complete &&
-          this.#patience.search(pattern, text, () => regex.test(text) && regex.test(`${text}x`)))
+          this.#deadline.search(pattern, text, () => regex.test(text) && regex.test(`${text}x`)))
       );
     });
   }

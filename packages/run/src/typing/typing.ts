@@ -1,4 +1,4 @@
-import type { Block, BlockRun, Patience } from '#page';
+import type { Block, BlockRun, PatternDeadline } from '#page';
 import { isPrompt, showPattern, spansOf, stripColours, tooSlow, UNFINISHED } from '#page';
 import { runSource } from '../blocks/foreground.js';
 import { showDuration } from '../blocks/guard.js';
@@ -16,7 +16,7 @@ export const typing: Layer = (task, next) => {
 function runTyping(columns: number): Task['drive'] {
   return async (block, shell, workspace, guard) => {
     const keyboard = await shell.attachKeyboard(columns, guard.signal);
-    const typist = new Typist(block, keyboard, workspace.scope, guard.patience);
+    const typist = new Typist(block, keyboard, workspace.scope, guard.deadline);
     const working = typist.work().catch((error) => guard.abort(tooSlow(error)));
     const { onOutput, onCommand } = typist;
     const run = await runSource(block.script, shell, workspace, guard, {
@@ -48,7 +48,7 @@ function runTyping(columns: number): Task['drive'] {
         refusal: { rule: 'answer', message: `The block ended too soon. ${missed}` },
         hints: run.exitCode ? [missed] : [],
       };
-    return withoutLastPrompts(block, run, guard.patience);
+    return withoutLastPrompts(block, run, guard.deadline);
   };
 }
 
@@ -65,7 +65,7 @@ function describeMissed({ answers: [answer], scripts }: Typist): string | undefi
 }
 
 /** The prompt at which we ended a REPL is no part of what the author showed. */
-function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, patience: Patience): BlockRun {
+function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, deadline: PatternDeadline): BlockRun {
   const spans = spansOf(run);
   const commands = run.commands.map((command, index) => {
     const { from = 0, to = 0 } = spans[index] ?? {};
@@ -78,7 +78,7 @@ function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, patience: Pat
     const lines = command.output.replace(/\n+$/, '').split('\n');
     const lineAt = (index: number): string => stripColours(lines.at(index) ?? '');
     const isEnded = (line: string): boolean =>
-      isPrompt(line.replace(/(?:\^D|\\q)\s*$/, ''), prompts, patience);
+      isPrompt(line.replace(/(?:\^D|\\q)\s*$/, ''), prompts, deadline);
     // A shell answers end-of-file with a word, on that line or the next.
     const wasTyped = /^(?:exit|logout)\b/.test(typed.at(-1) ?? '');
     const hasFarewell = !wasTyped && FAREWELL.test(lineAt(-1));
@@ -88,7 +88,7 @@ function withoutLastPrompts({ typing = [] }: Block, run: BlockRun, patience: Pat
         ? 2
         : 0;
     // One that asked for more stays, to show that the statement never ran.
-    if (count === 0 || (more && isPrompt(lineAt(-1), [more], patience))) return command;
+    if (count === 0 || (more && isPrompt(lineAt(-1), [more], deadline))) return command;
     const kept = lines.slice(0, -count);
     return { ...command, output: kept.map((line) => `${line}\n`).join('') };
   });

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Block, Patience } from '#page';
+import type { Block, PatternDeadline } from '#page';
 import { Display, isPrompt, matchesOutput } from '#page';
 import { type Keyboard, type Scope, settle } from '#shell';
 import { toKeystrokes } from './keys.js';
@@ -19,7 +19,7 @@ export class Typist {
   readonly scripts: Map<number, ReplScript>;
   readonly #keyboard: Keyboard;
   readonly #scope: Scope;
-  readonly #patience: Patience;
+  readonly #deadline: PatternDeadline;
   // Wide enough that no question is cut.
   readonly #screen = new Display([], 2000);
   #current: ReplScript | undefined;
@@ -30,12 +30,12 @@ export class Typist {
   #commands = 0;
   #isDone = false;
 
-  constructor({ settings, typing = [] }: Block, keyboard: Keyboard, scope: Scope, patience: Patience) {
+  constructor({ settings, typing = [] }: Block, keyboard: Keyboard, scope: Scope, deadline: PatternDeadline) {
     this.answers = [...(settings.answer ?? [])];
     this.scripts = new Map(typing.map(([line, own]) => [line, new ReplScript(own)]));
     this.#keyboard = keyboard;
     this.#scope = scope;
-    this.#patience = patience;
+    this.#deadline = deadline;
   }
 
   readonly onOutput = (raw: string): void => {
@@ -76,12 +76,12 @@ export class Typist {
     const text = this.#screen.plain(this.#fresh);
     const [answer] = this.answers;
     // Spaces at the end of a redrawn line do not show.
-    if (answer && [text, `${text} `].some((shown) => matchesOutput(shown, answer.question, this.#patience)))
+    if (answer && [text, `${text} `].some((shown) => matchesOutput(shown, answer.question, this.#deadline)))
       return () => toKeystrokes(this.answers.shift()?.keys ?? '');
     const script = this.#current;
     if (!script || script.isOver || (this.#awaitsEcho && !text.includes('\n'))) return undefined;
     const prompt = text.slice(text.lastIndexOf('\n') + 1);
-    if (!isPrompt(prompt, script.typing.prompts, this.#patience)) return undefined;
+    if (!isPrompt(prompt, script.typing.prompts, this.#deadline)) return undefined;
     return () => {
       this.#awaitsEcho = true;
       return [script.next(prompt)];

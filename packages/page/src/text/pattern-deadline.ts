@@ -20,7 +20,7 @@ export class SlowPattern extends Error {
 }
 
 /** The time that an author's regexes may take for one block. */
-export class Patience {
+export class PatternDeadline {
   #left: number;
 
   constructor(timeout = Infinity) {
