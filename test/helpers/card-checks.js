@@ -26,10 +26,7 @@ function findDimText(least) {
       luminanceOf,
     );
     const contrast = Math.max(back / front, front / back);
-    // A theme's terminal colours are not made for each other.
-    return contrast < (element.textContent === 'FAIL' ? 2.5 : least)
-      ? `${element.textContent}: ${contrast.toFixed(1)}`
-      : [];
+    return contrast < least ? `${element.textContent}: ${contrast.toFixed(1)}` : [];
   });
 }
 
@@ -81,7 +78,7 @@ export const cardsPage = (meta = '') =>
   fence(String.raw`printf '\e[31mred\e[0m\n\e[32mgreen\e[0m\n'`) +
   fence('$ ls nowhere', 'exit=2', 'console') +
   fence('a: 1', 'save=a.yaml', 'yaml') +
-  fence(String.raw`seq 99; printf '\e[41;97mFAIL\e[0m\n'`);
+  fence(String.raw`seq 99; printf '\e[37mwhite \e[30mblack \e[42mPASS\e[0m \e[41;97mFAIL\e[0m\n'`);
 
 /** @param button The selector of the host's copy button, if it has one. */
 export async function checkCards(page, { button, contrast = 4.5 }) {

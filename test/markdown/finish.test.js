@@ -82,6 +82,17 @@ test('a card has one label and one button, and output keeps the colours of both 
   }
 });
 
+test('black and white take the colour of the text, and a word on a fill is the same in both themes', async () => {
+  const printed = String.raw`printf '\e[37mwhite\n\e[30mblack\n\e[38;5;15mbright\n\e[41mFAIL\e[0m\n\e[103mWARN\e[0m\nplain'`;
+  const { html } = await render(fence(printed), { rehype: theme('rehypeShiki', dual) });
+  const styleOf = (word) => new RegExp(`style="([^"]*)">${word}<`).exec(html)[1].toLowerCase();
+  for (const word of ['white', 'black', 'bright']) expect(styleOf(word)).toBe(styleOf('plain'));
+  for (const mode of ['light', 'dark']) {
+    expect(styleOf('FAIL')).toContain(`--shiki-${mode}:#ffffff;--shiki-${mode}-bg:#c4161c`);
+    expect(styleOf('WARN')).toContain(`--shiki-${mode}:#000000;--shiki-${mode}-bg:#ffe14d`);
+  }
+});
+
 test('colours that a theme of variables leaves invisible become ours', async () => {
   const invisible = (text) =>
     h('pre', {}, h('code', {}, h('span', { style: 'color:#00000003' }, text.replace(/\x1b\[\d+m/g, ''))));

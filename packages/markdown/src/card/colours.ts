@@ -1,5 +1,5 @@
 // Not all of `#core`, since a site with no blocks loads this too.
-import { applySgr, PLAIN, type Style } from '#core/style';
+import { applySgr, PLAIN, type Style, toSgr } from '#core/style';
 import { type Child, element, text } from './nodes.js';
 
 // A terminal's sixteen colours, for text whose background is set too.
@@ -9,6 +9,7 @@ const NAMED =
   );
 // On the page's own background. Mixed with its text colour, these darken on a light page and brighten on a dark one.
 const HUES = ['#808080', '#ff4050', '#18a040', '#b88a00', '#2f81f7', '#b060f0', '#0fa0b0', '#808080'];
+const BLACK_AND_WHITES = [0, 7, 15];
 const CUBE_LEVELS = [0, 95, 135, 175, 215, 255];
 const ATTRIBUTE_CSS: Record<number, string> = {
   1: 'font-weight:bold',
@@ -33,11 +34,33 @@ export function colourSpans(lines: string[]): Child[] {
   });
 }
 
+/**
+ * The same text for a highlighter. Its theme has black or white as the page's own colour, and other colours that are
+ * not made to stand on each other. So black and white become the text's colour, and a fill is spelled out.
+ */
+export function withReadableColours(coloured: string): string {
+  let style = PLAIN;
+  return coloured.replace(/\x1b\[([\d;]*)m/g, (_, parameters: string) => {
+    style = applySgr(style, parameters);
+    const sgr = toSgr(toReadable(style));
+    return sgr ? `\x1b[0m\x1b[${sgr}m` : '\x1b[0m';
+  });
+}
+
+function toReadable({ attributes, foreground, background }: Style): Style {
+  if (!background) return { attributes, foreground: hasHue(foreground) ? foreground : '', background };
+  return {
+    attributes,
+    foreground: [38, 2, ...decode(readableOn(background, foreground)).channels].join(';'),
+    background: [48, 2, ...decode(background).channels].join(';'),
+  };
+}
+
 function toCss({ attributes, foreground, background }: Style): string {
   const isInverse = attributes.includes(7);
   const [front, back] = isInverse ? [background, foreground] : [foreground, background];
   const fill = toColour(back, true) || (isInverse ? 'CanvasText' : '');
-  const colour = toColour(front, fill !== '') || (back ? readableOn(back) : isInverse ? 'Canvas' : '');
+  const colour = toColour(back ? readableOn(back, front) : front, fill !== '') || (isInverse ? 'Canvas' : '');
   const rules = [colour && `color:${colour}`, fill && `background-color:${fill}`];
   return [...rules, ...attributes.map((attribute) => ATTRIBUTE_CSS[attribute])].filter(Boolean).join(';');
 }
@@ -50,9 +73,15 @@ function toColour(parameters: string, isOnFill: boolean): string {
   return `var(--bash-exec-ansi-${index},${own})`;
 }
 
-function readableOn(parameters: string): string {
-  const [red = 0, green = 0, blue = 0] = decode(parameters).channels;
-  return 0.3 * red + 0.59 * green + 0.11 * blue > 125 ? '#000' : '#fff';
+function hasHue(colour: string): boolean {
+  return colour !== '' && !BLACK_AND_WHITES.includes(decode(colour).index ?? -1);
+}
+
+/** The colour of text on a fill. Without a hue of its own it is black or white, whichever stands out. */
+function readableOn(fill: string, colour: string): string {
+  if (hasHue(colour)) return colour;
+  const [red = 0, green = 0, blue = 0] = decode(fill).channels;
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 125 ? '30' : '97';
 }
 
 function decode(parameters: string): { index?: number; channels: number[] } {

@@ -1,5 +1,5 @@
 import { type Block, clipOutput, stripColours } from '#core';
-import { colourSpans } from './colours.js';
+import { colourSpans, withReadableColours } from './colours.js';
 import { draft } from './draft.js';
 import { type CardNode, type Child, code, element, type Look } from './nodes.js';
 import { hasWord } from './source.js';
@@ -61,7 +61,7 @@ function renderLines(lines: string[], block: Block, { highlighter }: Look, place
   const meta = frames ? [...(keepsFrame ? [] : ['frame="none"']), 'showLineNumbers=false', ...own] : own;
   const isAnsi = hasColours && ansi && !language;
   const highlighted = isAnsi
-    ? code('ansi', meta, value)
+    ? code('ansi', meta, withReadableColours(value))
     : code(language ?? 'plaintext', meta, stripColours(value));
   const colours = hasColours && !language && { coloured: lines, isAnsi };
   return isFinished
