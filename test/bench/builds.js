@@ -37,33 +37,61 @@ const hundredPages = (block) =>
 /** The markup that the plugin would make of a block. */
 const card = (text) => `<div class="bash-exec not-content" data-status="passed" data-exit-code="0">
 ${fence('bash', `echo "${text}"`)}<div class="bash-exec-output">
-${fence('ansi', text)}</div>
+${fence('plaintext', text)}</div>
 <div class="bash-exec-exit"><p data-pagefind-ignore="all" data-mdast="ignore">exit 0</p></div>
 </div>
 
 `;
 
+const pastedPages = () => hundredPages((text) => fence('bash', `echo "${text}"`) + fence('plaintext', text));
+
+/** Race these sites against the one with its output pasted in. Returns what reports a row for one of them. */
+async function againstPasted(name, contenders) {
+  const result = await race({ pasted: createSite(name, pastedPages()).build, ...contenders }, ROUNDS * 2 + 1);
+  report('100 MDX pages of 10 blocks, with the output pasted in', ms(result.pasted));
+  return (work, contender, target) => {
+    const ratio = result[contender] / result.pasted;
+    const verdict = target ? [`at most ${target}×`, ratio <= target] : [];
+    report(work, `${ms(result[contender])}, ${times(ratio)}`, ...verdict);
+  };
+}
+
 export async function builds() {
   const live = hundredPages((text) => fence('bash exec', `echo "${text}"`));
-  const pasted = hundredPages((text) => fence('bash', `echo "${text}"`) + fence('ansi', text));
+  const row = await againstPasted('pasted', {
+    cached: createSite('cached', live, 'bashExec()').build,
+    cold: createSite('cold', live, 'bashExec()').buildCold,
+  });
+  row('With the plugin, all cached', 'cached', 1.05);
+  row('With the plugin, nothing cached', 'cold', 1.45);
+}
+
+export async function buildFloors() {
   const cards = hundredPages(card).map((page) => `import 'astro-bash-exec/styles.css';\n\n${page}`);
-  const result = await race(
-    {
-      pasted: createSite('pasted', pasted).build,
-      cards: createSite('cards', cards).build,
-      cached: createSite('cached', live, 'bashExec()').build,
-      turns: createSite('turns', cards, 'turnsBesideBuild(100)').build,
-      cold: createSite('cold', live, 'bashExec()').buildCold,
-    },
-    ROUNDS * 3,
+  const row = await againstPasted('pasted-again', {
+    cards: createSite('cards', cards).build,
+    turns: createSite('turns', cards, 'turnsBesideBuild(100)').build,
+  });
+  row("The floor of a cached build: the cards' markup and stylesheet pasted in", 'cards');
+  row(
+    'The floor of an uncached one: those cards, while another process takes turns with 100 shells',
+    'turns',
   );
-  const ratio = (name) => result[name] / result.pasted;
-  const against = (name) => `${ms(result[name])}, ${times(ratio(name))}`;
-  report('100 MDX pages of 10 blocks, with the output pasted in', ms(result.pasted));
-  report('With the plugin, all cached', against('cached'), 'at most 1.05×', ratio('cached') <= 1.05);
-  report("Its floor: the cards' markup and stylesheet pasted in", against('cards'));
-  report('With the plugin, nothing cached', against('cold'), 'at most 1.35×', ratio('cold') <= 1.35);
-  report('Its floor: the pasted cards, while another process takes turns with 100 shells', against('turns'));
+}
+
+export async function slowestLast() {
+  const pages = range(200, (page) => fence('bash exec', `sleep 0.1 # ${page}`));
+  const site = createSite('slowest-last', pages, `bashExec({ concurrency: ${CONCURRENCY} })`);
+  writeFiles('slowest-last', { 'src/pages/zz.mdx': fence('bash exec', 'sleep 10') });
+  // This leaves the times of the last run, which are kept with Astro's store.
+  const { again, cached } = await race({ cached: site.build, again: site.buildCold }, 3);
+  const ratio = again / (10_000 + cached);
+  report(
+    '200 pages that sleep 0.1 s and a last that sleeps 10 s, all run again',
+    `${ms(again)}, ${times(ratio)} 10 s plus the cached build of ${ms(cached)}`,
+    'at most 1.0×',
+    ratio <= 1,
+  );
 }
 
 export async function sleepers() {

@@ -1,7 +1,7 @@
 // `npm run bench` runs every part; `npm run bench -- commands scale` runs those two.
 import { rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
-import { builds, idle, sleepers } from './builds.js';
+import { buildFloors, builds, idle, sleepers, slowestLast } from './builds.js';
 import { commands, loops } from './commands.js';
 import { container } from './container.js';
 import { editing } from './editing.js';
@@ -9,13 +9,17 @@ import { WORK } from './measure.js';
 import { pages } from './pages.js';
 import { hugeFile, repository } from './repository.js';
 import { scale } from './scale.js';
+import { start } from './start.js';
 import { forks, series, teardown } from './tutorials.js';
 
 const PARTS = {
   commands,
   loops,
   pages,
+  start,
   builds,
+  buildFloors,
+  slowestLast,
   sleepers,
   scale,
   repository,

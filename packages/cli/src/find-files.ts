@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { glob } from 'tinyglobby';
 import { isInside, MARKDOWN_FILE, OptionsError, type Project, realPath, statOf } from '#core';
 
 /** The Markdown files that `paths` name, each of which may be a file, a folder or a glob. */
@@ -21,6 +20,7 @@ export async function expand(path: string, { generatedFolders }: Project): Promi
   const absolute = resolve(path);
   if (stats?.isFile()) return [absolute];
   const cwd = stats ? absolute : process.cwd();
+  const { glob } = await import('tinyglobby');
   const matches = await glob(stats ? '**' : path, { cwd, absolute: true, ignore: ['**/node_modules'] });
   const skipped = generatedFolders.filter((folder) => !isInside(realPath(absolute), folder));
   return matches

@@ -1,7 +1,8 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { childProcess } from '../child-process.js';
 import { createFolder, listScopeFolders } from './folder.js';
 import type { Answer, Launch, Task } from './messages.js';
 
@@ -35,7 +36,7 @@ export class Launcher {
   private constructor() {
     const main = fileURLToPath(new URL('./main.js', import.meta.url));
     // Not execa: loading it here too would double the time to the first shell.
-    this.#child = spawn(process.execPath, [...STAY_SMALL, main, this.folder], {
+    this.#child = childProcess().spawn(process.execPath, [...STAY_SMALL, main, this.folder], {
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       cwd: '/',
       // NODE_OPTIONS could pause it for a debugger. Only a resolver's hook, as Yarn's is, is needed.

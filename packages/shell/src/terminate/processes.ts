@@ -1,5 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { childProcess } from '../child-process.js';
 import { system } from '../system.js';
 
 export interface ProcessInfo {
@@ -64,7 +64,10 @@ export function listProcesses(skip: Set<string>, groups: number[] = []): Process
 
 export function listWithPs(): ProcessInfo[] {
   const columns = ['pid', 'ppid', 'pgid', 'stat', 'command'].flatMap((name) => ['-o', `${name}=`]);
-  const table = execFileSync('/bin/ps', ['axeww', ...columns], { encoding: 'utf8', maxBuffer: Infinity });
+  const table = childProcess().execFileSync('/bin/ps', ['axeww', ...columns], {
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
   return [...table.matchAll(/^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) (.*)/gm)].map(
     ([, pid, parent, group, state = '', command = '']) => ({
       pid: Number(pid),

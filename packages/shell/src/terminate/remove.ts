@@ -1,5 +1,4 @@
-import { readdirSync, rmdirSync, unlinkSync } from 'node:fs';
-import { chmod, readdir, rm } from 'node:fs/promises';
+import fs, { readdirSync, rmdirSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 const MOST_REMOVED_AT_ONCE = 64;
@@ -8,11 +7,11 @@ const MOST_REMOVED_AT_ONCE = 64;
 export async function removeFolder(folder: string): Promise<void> {
   try {
     if (!removeSome(folder, { left: MOST_REMOVED_AT_ONCE }))
-      await rm(folder, { recursive: true, force: true });
+      await fs.promises.rm(folder, { recursive: true, force: true });
   } catch {
     // What still cannot go, such as files that a container wrote as root, is no reason to fail a page.
     await makeWritable(folder).catch(() => {});
-    await rm(folder, { recursive: true, force: true, maxRetries: 2 }).catch(() => {});
+    await fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 2 }).catch(() => {});
   }
 }
 
@@ -32,8 +31,8 @@ function removeSome(folder: string, budget: { left: number }): boolean {
 }
 
 async function makeWritable(folder: string): Promise<void> {
-  await chmod(folder, 0o700);
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
+  await fs.promises.chmod(folder, 0o700);
+  for (const entry of await fs.promises.readdir(folder, { withFileTypes: true })) {
     if (entry.isDirectory()) await makeWritable(join(folder, entry.name));
   }
 }
