@@ -119,10 +119,10 @@ export class Cache {
     const { content, warnings } = await describeInputs(plan, view);
     // Earlier releases counted files such as .DS_Store among the inputs.
     const withLitter = async (): Promise<string> =>
-      (await view.glob(plan.settings.inputs, { keepsLitter: true })).content;
+      (await view.glob(plan.settings.inputs, 'inputs with litter')).content;
     const entry = this.store.read(cacheKey(plan, this.#project));
     const fits = entry?.blocks.length === plan.blocks.length;
-    if (fits && (entry.inputs === content || entry.inputs === (await withLitter())))
+    if (fits && content && (entry.inputs === content || entry.inputs === (await withLitter())))
       return { runs: entry.blocks, cached: true, durations: [], warnings };
     const folder = projectPath(this.#project, this.#project.cacheFolder);
     const cause = fits
@@ -230,16 +230,23 @@ export class Cache {
   }
 }
 
+/** With no `content` where they cannot be listed in time, and then no stored results match. */
 async function describeInputs({ settings }: Plan, view: DiskView): Promise<Fingerprint['inputs']> {
-  const { content, stamp } = await view.glob(settings.inputs);
-  const warnings: string[] = [];
-  for (const pattern of new Set(settings.inputs)) {
-    if (pattern.startsWith('!') || (await view.glob([pattern])).files.length > 0) continue;
-    warnings.push(
-      `The \`inputs\` glob "${pattern}" matches no file. Globs start at the project root: correct it or remove it.`,
-    );
+  try {
+    const { content, stamp } = await view.glob(settings.inputs);
+    const warnings: string[] = [];
+    for (const pattern of new Set(settings.inputs)) {
+      if (pattern.startsWith('!') || (await view.glob([pattern])).files.length > 0) continue;
+      warnings.push(
+        `The \`inputs\` glob "${pattern}" matches no file. Globs start at the project root: correct it or remove it.`,
+      );
+    }
+    return { content, stamp, warnings };
+  } catch (error) {
+    if (!(error instanceof OutOfBounds)) throw error;
+    const warning = `No stored results can be used, because ${error.message}. Narrow \`inputs\`.`;
+    return { content: '', stamp: '', warnings: [warning] };
   }
-  return { content, stamp, warnings };
 }
 
 function digestMismatches(

@@ -1,5 +1,6 @@
 import { relative, resolve } from 'node:path';
 import { digest, isInside, type Project, readNames, readText, realPath, statOf } from '#page';
+import { LONGEST_STEP_MS, tooSlow } from './bounds.js';
 import { type FileFacts, type Memory, stampOf } from './file-facts.js';
 import { LITTER, sharedFolderTest } from './left-out.js';
 import { localOnly, type State } from './state.js';
@@ -83,9 +84,13 @@ export class DiskView {
     return localOnly(await this.summarise(paths, base, paths.length > MOST_READ_IN_NET ? 'none' : 'slight'));
   }
 
-  /** The files that match any of `patterns` and none that starts with `!`. A folder means all that is in it. */
-  glob(patterns: string[], { skipsNothing = false, keepsLitter = false } = {}): Promise<Summary> {
-    return this.once(`glob:${skipsNothing}:${keepsLitter}:${patterns.join('\0')}`, async () => {
+  /**
+   * The files that match any of `patterns` and none that starts with `!`. A folder means all that is in it.
+   *
+   * @param kind What is `copied` for a page counts whole: with its folders, its litter and its node_modules.
+   */
+  glob(patterns: string[], kind: 'inputs' | 'inputs with litter' | 'copied' = 'inputs'): Promise<Summary> {
+    return this.once(`glob:${kind}:${patterns.join('\0')}`, async () => {
       if (patterns.length === 0) return this.summarise([]);
       const { convertPathToPattern, glob } = await import('tinyglobby');
       const { root, generatedFolders } = this.project;
@@ -94,14 +99,25 @@ export class DiskView {
       const globs = named.map((path, index) =>
         statOf(path) ? convertPathToPattern(relative(root, path)) || '**' : (patterns[index] ?? ''),
       );
-      const ignore = ['.git', 'node_modules']
-        .filter((name) => !skipsNothing && !patterns.some((pattern) => pattern.split('/').includes(name)))
+      const ignore = (kind === 'copied' ? [] : ['.git', 'node_modules'])
+        .filter((name) => !patterns.some((pattern) => pattern.split('/').includes(name)))
         .map((name) => `**/${name}`);
       const skipped = generatedFolders.filter((folder) => !named.some((path) => isInside(path, folder)));
-      const files = (await glob(globs, { cwd: root, dot: true, ignore }))
-        .map((path) => resolve(root, path))
-        .filter((path) => keepsLitter || named.includes(path) || !LITTER.test(path))
-        .filter((path) => !skipped.some((folder) => isInside(path, folder)));
+      const signal = AbortSignal.timeout(LONGEST_STEP_MS);
+      const matches = await glob(globs, {
+        cwd: root,
+        dot: true,
+        ignore,
+        onlyFiles: kind !== 'copied',
+        signal,
+      });
+      if (signal.aborted) throw tooSlow(`listing ${patterns.join(', ')}`);
+      const files = matches
+        .map((path) => resolve(root, path) + (path.endsWith('/') ? '/' : ''))
+        .filter((path) => kind !== 'inputs' || named.includes(path) || !LITTER.test(path))
+        .filter((path) => !skipped.some((folder) => isInside(path, folder)))
+        // What holds only our own folders, as node_modules/.cache may, comes with the first build.
+        .filter((path) => !skipped.some((folder) => folder.startsWith(path) && path.endsWith('/')));
       return this.summarise(files, root, 'declared');
     });
   }

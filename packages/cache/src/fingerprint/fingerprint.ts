@@ -2,7 +2,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { blocksUpTo, digest, isInside, type Plan, projectPath, realPath, statOf } from '#page';
 import { buildEnvironment, findBash, isProgram, passedVariables } from '#run/lookup';
 import type { DiskView } from './disk-view.js';
-import { describeHistory } from './git.js';
+import { describeGit, repositoryOf } from './git.js';
 import { findNamed } from './named-paths.js';
 import { describeProgram, type Program } from './programs/follow.js';
 import { createSearchPath, findPrograms, netOverPath } from './programs/search-path.js';
@@ -36,7 +36,7 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   const variables = image ? declared : givenVariables(plan, view);
   const search = createSearchPath(settings, variables, image !== undefined, view);
   const describe = (path: string): Promise<Program> => describeProgram(path, search, view);
-  const copied = await view.glob(settings.files, { skipsNothing: true });
+  const copied = await view.glob(settings.files, 'copied');
   const text = [
     ...textOf(plan),
     ...Object.entries(declared).flatMap(([name, value]) => (name === 'PATH' ? [] : `${name}=${value}`)),
@@ -71,9 +71,6 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   }
   const matches = [...named.matches].filter((path) => statOf(path)?.isFile());
   if (matches.length > 0) found.set('a file that a glob matches', await view.summarise(matches));
-  found
-    .set('a file that the page names', combine(inside))
-    .set('a file outside the project', combine(outside));
   for (const [name] of programs) {
     // One name can mean a program on PATH and a file of the project.
     const namesakes = programs.filter(([other]) => other === name);
@@ -94,20 +91,31 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   const required = [plan, ...blocksUpTo(plan)].flatMap(({ settings: own }) => own.requires ?? []);
   const needsCopy =
     image !== undefined && (programs.length > 0 || required.some((name) => /^[^/].*\//.test(name)));
+  const folders = [...named.folders].filter(isInProject);
   const reachesProject =
-    start !== undefined || hasOwnPath || mentionsRoot(words) || reached.length > 0 || needsCopy;
+    start !== undefined ||
+    hasOwnPath ||
+    mentionsRoot(words) ||
+    folders.length + reached.length > 0 ||
+    needsCopy;
   if (reachesProject) {
-    const installed = [...named.files].filter((path) => !view.isOwn(path));
-    const folders = [...named.folders, ...installed].filter(isInProject);
-    for (const [name, files] of await describeProjectFiles(plan, folders, reached, view))
+    const installed = [...named.files].filter((path) => isInProject(path) && !view.isOwn(path));
+    for (const [name, files] of await describeProjectFiles(plan, [...folders, ...installed], reached, view))
       found.set(name, files);
-    for (const [, { starts }] of programs) for (const name of starts) words.add(name);
-    if (words.has('git'))
-      found.set(
-        "the project's commit or tags",
-        await view.once('history', () => describeHistory(project.repository)),
-      );
   }
+  for (const [, { starts }] of programs) for (const name of starts) words.add(name);
+  const places = words.has('git') ? [...named.folders, ...(reachesProject ? [project.root] : [])] : [];
+  for (const top of new Set(places.flatMap((place) => repositoryOf(place, view) ?? []))) {
+    const state = await describeGit(top, words, view);
+    if (top === project.repository) found.set("the project's git state", state);
+    else (isInProject(top) ? inside : outside).push([`${basename(top)}/.git`, state]);
+    // From any of its folders, git looks at the whole working tree.
+    if (!isInProject(top) && !view.isShared(top))
+      outside.push([basename(top), await describeTree(top, view)]);
+  }
+  found
+    .set('a file that the page names', combine(inside))
+    .set('a file outside the project', combine(outside));
   return { found: new Map([...found].sort(([a], [b]) => (a < b ? -1 : 1))), words, reachesProject };
 }
 

@@ -39,7 +39,7 @@ export function findNamed(
     else if (!isShared && statOf(path)?.isDirectory()) folders.add(path);
     if (folders.size > MOST_FOLDERS) throw new OutOfBounds(`it names more than ${MOST_FOLDERS} folders`);
     // A bare `*` is seldom about files, and nor is a pattern for sed.
-    if (!/[*?]/.test(word) || !(isShared ? /^[^*?]*\*\.\w+$/ : /\/|\.\w+$/).test(word)) return;
+    if (!/[*?]/.test(word) || !(isShared ? /^[^*?]*\/[^/]*\w[^/]*$/ : /\/|\.\w+$/).test(word)) return;
     for (const match of expand(base, word.split('/'), view)) named.matches.add(match);
   };
   const read = new Set<string>();

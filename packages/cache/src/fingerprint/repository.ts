@@ -7,8 +7,8 @@ import { walk } from './walk.js';
 
 export const CODE =
   /\.(?:[cm]?[jt]s|node|wasm|py|rb|pl|pm|php|lua|sh|bash|jar|class|beam|dll|dylib|so(?:\.\d+)*)$/;
-// These differ between two builds of the same source.
-const BY_PRODUCT = /\.(?:log|pid|o|d|rlib|rmeta|tsbuildinfo)$|\/CMakeFiles\//;
+// These differ between two builds of the same source, and a checkout has no empty folders.
+const BY_PRODUCT = /\.(?:log|pid|o|d|rlib|rmeta|tsbuildinfo)$|\/CMakeFiles\/|\/$/;
 
 /** A file or folder that git ignores. */
 export interface Ignored {
@@ -57,7 +57,7 @@ export function listRepository(view: DiskView): Promise<Repository> {
       });
       for (const path of files) {
         if (closed.has(path) || path.endsWith('/node_modules')) continue;
-        if (ignored.has(path)) found.ignored.push(sortIgnored(path, [path]));
+        if (ignored.has(path) || path.endsWith('/')) found.ignored.push(sortIgnored(path, [path]));
         else if (isSiteAsset(path, view.project)) found.assets.push(path);
         else (MARKDOWN_FILE.test(path) ? found.markdown : found.sources).push(path);
       }

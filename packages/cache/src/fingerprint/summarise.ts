@@ -28,7 +28,10 @@ export interface Summary extends State {
 /** A file or a link. A link to something else than a file has no size, and its target for a stamp. */
 type Member = { path: string; name: string; stamp: string; size?: number; mode: string; hash?: string };
 
-/** @param base The files are named from here. */
+/**
+ * @param paths A folder counts, by its name alone, if its path ends in a slash.
+ * @param base The files are named from here.
+ */
 export async function summarise(
   paths: string[],
   base: string,
@@ -46,7 +49,7 @@ export async function summarise(
     const own = path.startsWith(prefix) ? path.slice(prefix.length) : relative(base, path);
     const [name, stats] = [sep === '/' ? own : own.replaceAll(sep, '/'), statOf(path)];
     // A link such as `current -> v2` decides which files a tool reads.
-    const link = stats?.isFile() ? undefined : describeLink(path);
+    const link = stats?.isFile() ? undefined : path.endsWith('/') ? 'folder' : describeLink(path);
     if (link) members.push({ path, name, stamp: link, mode: '', hash: link });
     if (!stats?.isFile()) continue;
     const { ino, size, mtimeMs, ctimeMs, nlink, mode } = stats;

@@ -12,10 +12,10 @@ const MOST_READ = 4000;
 const WEB_MANUAL = /\/share\/doc\/[^/]+\/html$/;
 // These differ between like machines, or belong to other packages.
 const STAYS_HERE =
-  /\.dist-info\/(?:RECORD|direct_url\.json)$|\.(?:pth|egg-link)$|\/(?:__editable__|node_modules\/)/;
+  /\.dist-info\/(?:RECORD|direct_url\.json)$|\.(?:pth|egg-link)$|\/(?:__editable__|node_modules\/|$)/;
 
 /**
- * The files and links under `top`, and behind each link that leads out of it and the repository.
+ * The files, links and empty folders under `top`, and behind each link that leads out of it and the repository.
  *
  * @param stopsAt Asked of each folder below `top`, with a test for the names in it.
  */
@@ -30,6 +30,7 @@ export async function walk(
     await pause();
     const entries = readEntries(folder);
     if (folder !== top && stopsAt?.(folder, (name) => entries.some((entry) => entry.name === name))) continue;
+    if (folder !== top && entries.length === 0) files.push(`${folder}/`);
     for (const entry of entries) {
       const path = `${folder}/${entry.name}`;
       if (LITTER.test(entry.name) || view.generated.has(path)) continue;

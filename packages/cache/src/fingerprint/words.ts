@@ -3,6 +3,8 @@
  * `xargs tool`, `bash -c 'tool'` and a saved script too, and a word taken by mistake only costs a run.
  */
 
+import { unescape as unescapeUrl } from 'node:querystring';
+
 /** Stands for the project root in a word. */
 export const ROOT = '\0';
 
@@ -13,20 +15,38 @@ const ROOT_VARIABLE = /\$PROJECT_ROOT\b|\$\{PROJECT_ROOT\b[^}]*\}/g;
 const WRITE =
   /(?:>[>|]?|\btee +(?:-a +)?)[ \t]*(?:"\/[^"\n]*"|'\/[^'\n]*'|\/[^\s;|&)]*|"?\$\{?(\w+)\}?"?(?![\w/]))/g;
 const LONGEST_PATH = 1024;
+const MOST_CHOICES = 100;
+// What may be glued to the front of a name: `-I/usr/x`, `file:///x`, `${EDITOR:-vim}`, `{a,b}`, a recipe's `@gen`.
+const GLUED = /^-\w+(?=[./])|^(?:[\w+]+:)?\/\/(?:localhost)?(?=\/)|^[-+]?[@{[]+|^[-+](?=.*\}$)|[}\]]+$/g;
 
 export function findWords(source: string, roots: string[] = []): Set<string> {
   let text = withoutWrites(source).replace(COMMENT_LINE, '').replace(ROOT_VARIABLE, ROOT);
-  for (const root of roots) {
-    if (root.length > 1) text = text.replaceAll(`${root}/`, `${ROOT}/`).replaceAll(root, ` ${ROOT} ${root}`);
+  for (const root of roots.filter(({ length }) => length > 1)) {
+    // Not as a part of another path, such as `/backup/root` or `/root-data`.
+    const whole = String.raw`(?<!/[\w.-]+)${root.replace(/[^\w/]/g, '\\$&')}(?![\w.+@~\x80-\uffff-])`;
+    text = text.replace(new RegExp(`${whole}/`, 'g'), `${ROOT}/`);
+    if (new RegExp(whole).test(text)) text += `\n${ROOT}`;
   }
-  const words = new Set(text.match(BARE_WORD));
-  // `${EDITOR:-vim}`, `{a,b}` and a recipe's `@gen` hold names too.
-  for (const word of [...words]) if (/[@{}[\]]/.test(word)) words.add(word.replace(/^[-@{[]+|[}\]]+$/g, ''));
+  const unquoted = (text.match(SHELL_WORD) ?? [])
+    .filter(({ length }) => length < LONGEST_PATH)
+    .flatMap((word) => expandBraces(word.replace(/\\(.)|["']/g, '$1')));
+  const words = new Set([...(text.match(BARE_WORD) ?? []), ...unquoted]);
   for (const [, name = ''] of text.matchAll(/^\t[-+@]+([\w./-]+)/gm)) words.add(name);
-  for (const [word] of text.matchAll(SHELL_WORD)) {
-    if (word.length < LONGEST_PATH) words.add(word.replace(/\\(.)|["']/g, '$1'));
+  for (const word of [...words]) {
+    const bare = word.includes('//') ? unescapeUrl(word) : word;
+    words.add(bare.replace(GLUED, ''));
+    // A class or a range is followed as the wider glob.
+    if (word.includes('/')) words.add(bare.replace(GLUED, '').replace(/\[[^\]/]+\]|\{\w+\.\.[\w.]+\}/g, '*'));
   }
   return words;
+}
+
+/** `a/{b,c}` as `a/b` and `a/c`. A glob stands for braces that would give too many. */
+function expandBraces(word: string, room = MOST_CHOICES): string[] {
+  const [, head, choices, tail] = /^(.*)\{([^{}]*,[^{}]*)\}(.*)$/.exec(word) ?? [];
+  if (!choices || !word.includes('/')) return [word];
+  const parts = room > 1 ? choices.split(',') : ['*'];
+  return parts.flatMap((part) => expandBraces(head + part + tail, room / parts.length));
 }
 
 /** Without the files outside the project that are only written, such as a log, be it through a variable. */
