@@ -33,10 +33,10 @@ export function findWords(source: string, roots: string[] = []): Set<string> {
   const words = new Set([...(text.match(BARE_WORD) ?? []), ...unquoted]);
   for (const [, name = ''] of text.matchAll(/^\t[-+@]+([\w./-]+)/gm)) words.add(name);
   for (const word of [...words]) {
-    const bare = word.includes('//') ? unescapeUrl(word) : word;
-    words.add(bare.replace(GLUED, ''));
+    const plain = word.includes('//') ? unescapeUrl(word) : word;
     // A class or a range is followed as the wider glob.
-    if (word.includes('/')) words.add(bare.replace(GLUED, '').replace(/\[[^\]/]+\]|\{\w+\.\.[\w.]+\}/g, '*'));
+    const wider = word.includes('/') ? plain.replace(/\[[^\]/]+\]|\{\w+\.\.[\w.]+\}/g, '*') : plain;
+    words.add(plain.replace(GLUED, '')).add(wider.replace(GLUED, ''));
   }
   return words;
 }
