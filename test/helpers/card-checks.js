@@ -78,7 +78,7 @@ export const cardsPage = (meta = '') =>
   fence(String.raw`printf '\e[31mred\e[0m\n\e[32mgreen\e[0m\n'`) +
   fence('$ ls nowhere', 'exit=2', 'console') +
   fence('a: 1', 'save=a.yaml', 'yaml') +
-  fence(String.raw`seq 99; printf '\e[37mwhite \e[30mblack \e[42mPASS\e[0m \e[41;97mFAIL\e[0m\n'`);
+  fence(String.raw`seq 99; printf '\e[37mwhite \e[30mblack \e[42mPASS\e[0m\n\e[41;97mFAIL\e[0m\n'`);
 
 /** @param button The selector of the host's copy button, if it has one. */
 export async function checkCards(page, { button, contrast = 4.5 }) {
