@@ -1,5 +1,5 @@
-// What we send into a container: lines of JSON, where a `file` is followed by its bytes. What comes back is in
-// `running/replies.ts`.
+// What we send into a container: lines of JSON, where `entries` is followed by the bytes of its files. What comes
+// back is in `running/replies.ts`.
 import type { Plan } from '#page';
 
 /** A dot keeps it out of `rm -rf /var/tmp/*`. */
@@ -19,12 +19,12 @@ export interface Setting {
   needsTerminal: boolean;
 }
 
-export type Entry = { path: string } & (
-  | { type: 'folder' }
-  | { type: 'link'; target: string }
-  /** A large file comes in several parts. `time` is in seconds. */
-  | { type: 'file'; size: number; mode: number; time: number }
-);
+/** Lists are shorter than objects, and a project can have a great many. */
+export type Entry =
+  | [kind: 'folder', path: string]
+  | [kind: 'link', path: string, target: string]
+  /** A large file comes in several parts. */
+  | [kind: 'file', path: string, size: number, mode: number, modifiedMs: number];
 
 export type Task = { plan: Plan; wantsOutput: boolean } & (
   | { type: 'find-lacking' }
@@ -32,7 +32,7 @@ export type Task = { plan: Plan; wantsOutput: boolean } & (
   | { type: 'finish' }
 );
 
-export type Request = ({ type: 'open' } & Setting) | Entry | Task | { type: 'abort' } | { type: 'close' };
+export type Request = ({ type: 'open' } & Setting) | { type: 'entries'; entries: Entry[]; size: number } | Task | { type: 'abort' } | { type: 'close' };
 
 // No option can have this key.
 const REGEX = '\0regex';

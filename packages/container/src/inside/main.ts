@@ -6,7 +6,7 @@ import { Inbox } from '../inbox.js';
 import { decode, type Setting, type Task } from '../protocol.js';
 import type { Reply } from '../running/replies.js';
 import { canOpenTerminal, setUp } from './set-up.js';
-import { writeEntry } from './write-entry.js';
+import { writeEntries } from './write-entries.js';
 
 const controller = new AbortController();
 const reported: BlockRun[] = [];
@@ -59,7 +59,7 @@ for (let line = await inbox.line(); line !== undefined; line = await inbox.line(
   if (request.type === 'abort') controller.abort();
   else if (request.type === 'close') void run.close().finally(() => process.exit());
   else if ('plan' in request) perform(request).catch(crash);
-  else if (request.type !== 'open')
-    writeEntry(request, request.type === 'file' ? await inbox.bytes(request.size) : undefined);
+  else if (request.type === 'entries')
+    writeEntries(request.entries, (await inbox.bytes(request.size)) ?? process.exit());
 }
 process.exit();

@@ -1,10 +1,12 @@
 import { closeSync, constants, fstatSync, openSync, readlinkSync, readSync } from 'node:fs';
 import { isAbsolute, sep } from 'node:path';
 import { isInside, type Project, projectPath, statOf } from '#page';
-import { encode, PROJECT } from '../protocol.js';
+import { type Entry, encode, PROJECT } from '../protocol.js';
 import type { Found } from './walk.js';
 
-const PART_BYTES = 1024 * 1024;
+// Small enough that the container writes one batch while we read the next.
+const BATCH_BYTES = 256 * 1024;
+const BATCH_ENTRIES = 500;
 const MOST_GB = 4;
 const BLOCK_BYTES = 4096;
 const IS_WINDOWS = process.platform === 'win32';
@@ -29,45 +31,53 @@ export function measureCopies(copies: Copy[], project: Project): number {
   );
 }
 
-/** The requests that make the copies, in batches that are worth a write. */
+/** The requests that make the copies. Each holds many files, since a request costs more than a small file does. */
 export function* encodeCopies(copies: Copy[], project: Project): Generator<Buffer> {
-  let batch: Buffer[] = [];
-  let size = 0;
+  const batch = new Batch();
   for (const { tree, target } of copies) {
-    for (const found of tree) {
-      for (const part of encodeEntry(found, target + found.name, project)) {
-        batch.push(typeof part === 'string' ? Buffer.from(part) : part);
-        size += part.length;
-        if (size < PART_BYTES / 16) continue;
-        yield Buffer.concat(batch);
-        [batch, size] = [[], 0];
-      }
+    for (const { kind, source, name } of tree) {
+      const path = target + name;
+      if (kind === 'file') yield* addFile(batch, source, path);
+      else if (kind === 'folder') batch.entries.push([kind, path]);
+      else attempt(() => batch.entries.push([kind, path, translateLink(readlinkSync(source), project)]));
+      if (batch.entries.length >= BATCH_ENTRIES) yield batch.take();
     }
   }
-  yield Buffer.concat(batch);
+  yield batch.take();
 }
 
-function* encodeEntry({ kind, source }: Found, path: string, project: Project): Generator<string | Buffer> {
-  if (kind === 'folder') return yield encode({ type: 'folder', path });
-  if (kind === 'link') {
-    const target = attempt(() => translateLink(readlinkSync(source), project));
-    if (target !== undefined) yield encode({ type: 'link', path, target });
-    return;
+class Batch {
+  readonly bytes = Buffer.allocUnsafe(BATCH_BYTES);
+  readonly entries: Entry[] = [];
+  size = 0;
+
+  /** Empty it into a request. */
+  take(): Buffer {
+    const { bytes, entries, size } = this;
+    const line = encode({ type: 'entries', entries: entries.splice(0), size });
+    this.size = 0;
+    return Buffer.concat([Buffer.from(line), bytes.subarray(0, size)]);
   }
+}
+
+/** Gives a request each time that the file fills the batch. */
+function* addFile(batch: Batch, source: string, path: string): Generator<Buffer> {
   const file = attempt(() => openSync(source, READ_PLAIN_FILE));
   if (file === undefined) return;
   try {
     const stats = fstatSync(file);
     // Windows has no executable bit, and a script must still run.
     const mode = IS_WINDOWS ? 0o755 : (stats.mode & 0o777) | 0o600;
-    for (let left = stats.size, size = -1; size !== 0; ) {
-      const bytes = Buffer.allocUnsafe(Math.min(left, PART_BYTES));
-      size = left > 0 ? readSync(file, bytes) : 0;
-      yield encode({ type: 'file', path, size, mode, time: stats.mtimeMs / 1000 });
-      yield bytes.subarray(0, size);
-      left -= size;
-      if (left === 0) break;
-    }
+    let left = stats.size;
+    do {
+      const wanted = Math.min(left, BATCH_BYTES - batch.size);
+      const size = wanted && readSync(file, batch.bytes, batch.size, wanted, null);
+      batch.entries.push(['file', path, size, mode, stats.mtimeMs]);
+      batch.size += size;
+      if (batch.size === BATCH_BYTES) yield batch.take();
+      // It may have become shorter.
+      left = size && left - size;
+    } while (left > 0);
   } finally {
     closeSync(file);
   }
