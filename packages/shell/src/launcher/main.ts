@@ -1,7 +1,10 @@
 // The launcher's own process. See `launcher.ts` for why there is one.
+// It does without execa, which takes longer to load than Node does to start, and every container starts one.
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { closeSync, constants, openSync } from 'node:fs';
 import { constants as system } from 'node:os';
-import { execa } from 'execa';
+import { promisify } from 'node:util';
 import { type Family, stopFamily } from '../terminate/family.js';
 import { removeFolder } from '../terminate/remove.js';
 import { listScopeFolders } from './folder.js';
@@ -24,21 +27,15 @@ function adopt(id: number, scope: string): Family['sessions'][number] {
 async function start(id: number, { program, args, cwd, env, output, scope }: Launch): Promise<number> {
   // Opening a pipe that has no reader would wait for ever, and the reader may have died with the build.
   const reader = openSync(output, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
-  // execa's types list only the descriptors up to 9, though it takes any.
-  const fd = openSync(output, constants.O_WRONLY | constants.O_NOCTTY) as 3;
+  const fd = openSync(output, constants.O_WRONLY | constants.O_NOCTTY);
   closeSync(reader);
-  const subprocess = execa(program, args, {
-    cwd,
-    env,
-    extendEnv: false,
-    stdio: ['ignore', fd, fd],
-    detached: true,
-    cleanup: false,
-    buffer: false,
-    reject: false,
-  });
-  closeSync(fd);
-  if (subprocess.pid === undefined) throw new Error((await subprocess).originalMessage);
+  let subprocess: ChildProcess;
+  try {
+    subprocess = spawn(program, args, { cwd, env, stdio: ['ignore', fd, fd], detached: true });
+  } finally {
+    closeSync(fd);
+  }
+  if (subprocess.pid === undefined) throw (await once(subprocess, 'error'))[0];
   const session = adopt(subprocess.pid, scope);
   subprocess.once('exit', (code, signal) => {
     session.leaderEnded = true;
@@ -50,7 +47,7 @@ async function start(id: number, { program, args, cwd, env, output, scope }: Lau
 async function serve(request: Request): Promise<number | undefined> {
   if (request.type === 'launch') return start(request.id, request.launch);
   if (request.type === 'adopt') return adopt(request.group, request.scope).id;
-  await execa('mkfifo', request.paths, { stdin: 'ignore' });
+  await promisify(execFile)('mkfifo', request.paths);
   return undefined;
 }
 
