@@ -1,6 +1,7 @@
 // What a page finds in its container, and what it does not.
 import { chmodSync, existsSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { IMAGE, imageWith, setVariable } from '../../helpers/engine.js';
 import { createProject, fence, frontmatter } from '../../helpers/project.js';
@@ -135,6 +136,18 @@ test('a page that reaches into the project gets a copy, in which links are only 
     '/project/kit\nignored\nmine\nmine\ntool\n3000001\n1000000000\nbin\nempty\nin\nkit\nlarge\nout\n',
   );
   expect([project.read('kit/a.txt'), project.has('large')]).toEqual(['mine\n', true]);
+});
+
+test('many files arrive whole, wherever a batch ends', async () => {
+  const sizes = [2 ** 18, 0, 2 ** 18 - 1, 2, ...Array.from({ length: 1200 }, (_, index) => index)];
+  const project = createProject(
+    Object.fromEntries(sizes.map((size, index) => [`kit/${1000 + index}`, ''.padEnd(size, `${index} `)])),
+  );
+  const sum = 'cksum * | cksum';
+  const { stdout } = await execa('bash', ['-c', sum], { cwd: project.path('kit') });
+  const page = fence(sum) + fence(`cd "$PROJECT_ROOT/kit"; ${sum}`);
+  const { outputs } = await render(page, { project, container, files: 'kit' });
+  expect(outputs).toEqual([`${stdout}\n`, `${stdout}\n`]);
 });
 
 test("the project's own programs run by name", async () => {
