@@ -1,8 +1,10 @@
 // What holds before any container starts. The engines here are scripts.
 import { symlinkSync } from 'node:fs';
+import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
 import { validateSiteOptions } from '../../packages/core/dist/index.js';
 import { setVariable, useEngine } from '../helpers/engine.js';
+import { REPOSITORY } from '../helpers/packages.js';
 import { createProject, fence, frontmatter } from '../helpers/project.js';
 import { render } from '../helpers/remark.js';
 import { createRunner } from '../helpers/runner.js';
@@ -86,6 +88,18 @@ describe("under a site's container, a page cannot", () => {
     expect(await messageOf(fence('true'), { project, container, path: 'link/page.md' })).toContain(
       'is a link',
     );
+  });
+
+  test.each(['check', 'adopt --yes'])('have `%s` quote a file outside, through a link', async (command) => {
+    const project = createProject({
+      'bash-exec.config.mjs': `export default ${JSON.stringify({ container })}`,
+      '../notes.md': `${fence('echo private')}\n~~~sh\necho private\n~~~\n`,
+    });
+    symlinkSync('../notes.md', project.path('page.md'));
+    const args = [`${REPOSITORY}/packages/cli/bin.js`, ...command.split(' '), 'page.md'];
+    const { all } = await execa(process.execPath, args, { cwd: project.root, all: true, reject: false });
+    expect(all).toContain('is a link');
+    expect(all).not.toContain('private');
   });
 
   test('widen it through an earlier page that has no blocks', async () => {

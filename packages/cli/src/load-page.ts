@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import {
   coversPage,
   emptyOutcome,
+  findLinkOut,
   type Outcome,
   type Plan,
   projectPath,
@@ -44,6 +45,9 @@ export async function loadPage(
   const { project } = runner;
   if (!mayHaveCandidates(text, takesUnmarked || coversPage(project.options.auto, projectPath(project, path))))
     return undefined;
+  // Before anything that would quote the file in a log.
+  const linkOut = findLinkOut(path, project);
+  if (linkOut) return unreadable(linkOut.rule, linkOut.message);
   if (path.endsWith('.mdoc'))
     return { unreadable: warnOfMarkdoc(projectPath(project, path), outlineFences(text)) };
   if (foreign) {

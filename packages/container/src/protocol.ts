@@ -32,7 +32,12 @@ export type Task = { plan: Plan; wantsOutput: boolean } & (
   | { type: 'finish' }
 );
 
-export type Request = ({ type: 'open' } & Setting) | { type: 'entries'; entries: Entry[]; size: number } | Task | { type: 'abort' } | { type: 'close' };
+export type Request =
+  | ({ type: 'open' } & Setting)
+  | { type: 'entries'; entries: Entry[]; size: number }
+  | Task
+  | { type: 'abort' }
+  | { type: 'close' };
 
 // No option can have this key.
 const REGEX = '\0regex';

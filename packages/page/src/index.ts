@@ -11,6 +11,7 @@ export * from './options/schema.js';
 export * from './options/tokens.js';
 export * from './options/validate.js';
 export { planBlock } from './plan/block.js';
+export { findLinkOut } from './plan/container.js';
 export * from './plan/fences.js';
 export * from './plan/plan.js';
 export * from './plan/relations.js';

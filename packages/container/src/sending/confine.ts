@@ -1,5 +1,14 @@
 import { isAbsolute, resolve } from 'node:path';
-import { isInside, lineOfOption, type Plan, type Project, projectPath, realPath, type Stop } from '#page';
+import {
+  findLinkOut,
+  isInside,
+  lineOfOption,
+  type Plan,
+  type Project,
+  projectPath,
+  realPath,
+  type Stop,
+} from '#page';
 import { Escape, walkCopied } from './walk.js';
 
 const PATH_OPTIONS = ['files', 'inputs', 'cwd', 'path'] as const;
@@ -11,13 +20,8 @@ type PathOption = (typeof PATH_OPTIONS)[number];
 
 /** Under a site's `container`, the first path of the page that leads outside the project. Reads no file. */
 export async function findEscape(plan: Plan, project: Project): Promise<Stop | undefined> {
-  const { path } = plan.page;
-  if (path && isInside(path, project.root) && !isInside(realPath(path), project.repository))
-    return {
-      rule: 'container',
-      message:
-        'This page is a link to a file outside the project. The site sets `container`, so it does not run. Move the file into the project.',
-    };
+  const linkOut = findLinkOut(plan.page.path, project);
+  if (linkOut) return linkOut;
   for (const option of PATH_OPTIONS) {
     for (const entry of [plan.settings[option] ?? []].flat()) {
       try {

@@ -1,5 +1,6 @@
 import type { PageOptions, SiteOptions } from '../options/schema.js';
-import type { ContainerSettings } from './types.js';
+import { isInside, type Project, realPath } from '../project.js';
+import type { ContainerSettings, Note } from './types.js';
 
 /** A page may choose another image than the site's, or turn the network off. Whatever else it asks for is left out. */
 export function mergeContainer(site: SiteOptions, page: PageOptions): ContainerSettings | undefined {
@@ -29,4 +30,18 @@ export function checkContainer(site: SiteOptions, page: PageOptions): string[] {
       ? `The site sets \`container\`, so a page cannot ${wish}. Take that off the page, or change the site's options.`
       : [],
   );
+}
+
+/** Under a site's `container`, why this page must not run, if it is a link that leads out of the repository. */
+export function findLinkOut(
+  path: string | undefined,
+  project: Project,
+): Pick<Note, 'rule' | 'message'> | undefined {
+  if (!project.options.container || !path || !isInside(path, project.root)) return undefined;
+  if (isInside(realPath(path), project.repository)) return undefined;
+  return {
+    rule: 'container',
+    message:
+      'This page is a link to a file outside the project. The site sets `container`, so it does not run. Move the file into the project.',
+  };
 }
