@@ -38,7 +38,6 @@ const sound = ({ pick }, { id, job, fork }) => [
   () => bash('background', job),
   () => bash('', `${job} &`),
   () => bash('session=other', 'echo other'),
-  () => bash('requires=nosuch strict=false', 'nosuch'),
   () => ['<!-- bash exec', 'hidden=1', '-->', ''],
   () => [
     ...bash(
@@ -77,6 +76,7 @@ const BROKEN = [
 const ENDINGS = [
   bash('exit=1', 'exit 1'),
   bash('', 'exit'),
+  bash('requires=nosuch strict=false', 'nosuch'),
   bash('exit=1', 'set -e; false'),
   bash('', 'exec true'),
   bash('exit=any', 'kill -9 $$'),
