@@ -172,9 +172,11 @@ test('it keeps what is marked green, stays out of `cwd`, and leaves a page that 
 });
 
 test('it runs nothing until it is told to', async () => {
-  const project = createProject({ 'a.md': fence('sh', 'echo one\necho two') });
+  const project = createProject({ 'a.md': fence('sh', 'echo one\necho two'), 'mkdocs.yml': '' });
   project.write({ 'bash-exec.config.mjs': `export default { setup: '${project.tally()}' }` });
-  const listed = expect.stringMatching(/a\.md:1 {2}will run\n {4}\| echo one\n {4}\| echo two/);
+  const listed = expect.stringMatching(
+    /a\.md:1 {2}will run\n {4}\| echo one\n {4}\| echo two.*warning MkDocs/s,
+  );
   expect(await cli(project, ['adopt', '--list'])).toMatchObject({ exitCode: 0, stdout: listed });
   expect(await cli(project, ['adopt'])).toMatchObject({
     exitCode: 2,

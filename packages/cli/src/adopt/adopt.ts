@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline/promises';
-import { abortOnSignal, forLog, formatFailure, type Listener, OptionsError, plural } from '#core';
+import { abortOnSignal, forLog, formatFailure, type Listener, OptionsError, plural, statOf } from '#core';
 import { replaceFile } from '#markdown/update';
 import type { Arguments } from '../arguments.js';
 import type { Config } from '../config.js';
@@ -12,6 +12,8 @@ import { listCandidates, printRemarks, type Remark } from './report.js';
 import { Sorter } from './sort-out.js';
 import { Trial } from './trial.js';
 
+const MKDOCS =
+  'MkDocs does not read a fence with words after its language, so the marks would spoil its pages. For those, set `auto: true` and run `check` instead.';
 const NO_SANDBOX =
   'They run on this machine, with your rights, in a scratch folder. What is held back is a courtesy, and no sandbox. For one, set `container`.';
 
@@ -32,6 +34,8 @@ export async function adopt(args: Arguments, config: Config): Promise<number> {
   const runnable = fences.filter(({ held }) => !held).length;
   terminal.print(`\n${plural(runnable, 'fence')} will run, and ${fences.length - runnable} will not.`);
   if (runnable > 0 && pages.some(({ plan }) => !plan.settings.container)) terminal.print(NO_SANDBOX);
+  if (['yml', 'yaml'].some((type) => statOf(`${runner.project.root}/mkdocs.${type}`)))
+    listener({ type: 'warning', message: MKDOCS });
   if (args.list) return 0;
   if (runnable > 0 && !args.yes && !(await confirm())) {
     terminal.print('Nothing was run.');

@@ -4,7 +4,12 @@ import { EDITORS } from './programs.js';
 
 const FILE_NAME = /^(?!.*\.\.)\.?\w[\w.-]*(?:\/[\w.-]+)*$/;
 /** Languages that have only one file, which their program reads unasked. */
-const RECIPE_FILES: Record<string, string> = { just: 'justfile', make: 'Makefile', makefile: 'Makefile' };
+const RECIPE_FILES: Record<string, string> = {
+  just: 'justfile',
+  justfile: 'justfile',
+  make: 'Makefile',
+  makefile: 'Makefile',
+};
 const LOOKS_LIKE_FILE = /\.[A-Za-z]\w*$|^\.\w|file$/;
 
 /** The file that the page says a fence is: in its title, in a comment on its first line, or in the words that lead to it. */
@@ -16,7 +21,7 @@ export function fileNameOf(fence: Fence, lines: string[]): string | undefined {
   )?.[1];
   const above =
     lines.slice(Math.max(0, fence.line - 3), fence.line - 1).findLast((line) => line.trim() !== '') ?? '';
-  const named = /\b(?:create|save|call|name)\w*\b.*:\W*$|^\W*`[^`]+`\W*$/i.test(above)
+  const named = /\b(?:create|save|call|name|following)\w*\b.*:\W*$|^\W*`[^`]+`\W*$/i.test(above)
     ? [...above.matchAll(/`([^`]+)`/g)]
         .map(([, name = '']) => name)
         .filter((name) => LOOKS_LIKE_FILE.test(name))
