@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 
 const HELP = `Run the \`bash exec\` blocks of Markdown and MDX pages, without building a site.
 
@@ -35,6 +35,11 @@ Exit codes
 /** Returns the exit code. */
 export function printAbout(topic: 'help' | 'version'): number {
   const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
-  process.stdout.write(topic === 'help' ? HELP : `${version}\n`);
+  try {
+    // Setting up `process.stdout` would take longer than all the rest.
+    writeFileSync(1, topic === 'help' ? HELP : `${version}\n`);
+  } catch {
+    // The reader has gone, as `head` does.
+  }
   return 0;
 }
