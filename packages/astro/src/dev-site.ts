@@ -52,7 +52,7 @@ export class DevSite extends Site {
     const answers = createAnswers({
       setup: this.#setup,
       devServer,
-      runner: this.runs.runner,
+      runs: this.runs,
       results: this.#results,
       progress: this.#progress,
       runAgain: (run) => void this.#preview.runAgain(run),

@@ -23,7 +23,7 @@ export interface PageStatus {
   version?: string;
   cached: boolean;
   isFrozen: boolean;
-  blocks: { line: number; ms?: number; canAccept: boolean }[];
+  blocks: { line: number; didRun: boolean; ms?: number; canAccept: boolean }[];
 }
 
 export interface RunStatus {

@@ -16,7 +16,7 @@ import {
   violationsIn,
   visit,
 } from '../../helpers/preview.js';
-import { eventually, fence } from '../../helpers/project.js';
+import { eventually, fence, frontmatter } from '../../helpers/project.js';
 
 const open = useBrowser();
 
@@ -112,6 +112,45 @@ test('Accept records an exit code, and leaves what it cannot be sure of', async 
   await eventually(() => dev.get('saved')).toContain('Prose.');
   expect((await ask(dev, 'accept', old)).refusal).toMatch(/have changed since/);
   expect(site.read('src/pages/saved.md')).toBe(newer);
+});
+
+test("Accept records no exit code that would let later blocks run in the author's files", async () => {
+  const inProject = frontmatter({ cwd: '.', inputs: 'keep.txt' });
+  const files = {
+    'src/pages/cwd.md': inProject + fence('false') + fence('rm keep.txt'),
+    'src/pages/root.md': fence('false') + fence('rm "$PROJECT_ROOT/keep.txt"'),
+    'src/pages/first.md': fence('false'),
+    'src/pages/second.md': frontmatter({ after: './first.md' }) + fence('rm "$PROJECT_ROOT/keep.txt"'),
+    'src/pages/start.md': inProject + fence('true'),
+    'src/pages/later.md': frontmatter({ after: './start.md' }) + fence('false') + fence('rm keep.txt'),
+    'src/pages/last.md': inProject + fence('false'),
+    'src/pages/output.md': inProject + stale('new') + fence('true'),
+    'keep.txt': 'work',
+  };
+  const site = createSite(files);
+  const dev = await site.dev();
+  const accept = async (url) => (await ask(dev, 'accept', cardsOf(await dev.get(url))[0])).refusal;
+
+  await dev.get('second');
+  for (const url of ['cwd', 'root', 'first', 'later']) {
+    expect(await accept(url), url).toMatch(/what comes after it would then run/);
+    expect(site.read(`src/pages/${url}.md`)).toBe(files[`src/pages/${url}.md`]);
+  }
+  expect(await accept('last')).toBeUndefined();
+  expect(site.read('src/pages/last.md')).toContain('exit=1');
+  expect(await accept('output')).toBeUndefined();
+  expect(site.read('src/pages/output.md')).toContain(stale('new', 'new'));
+  expect(site.read('keep.txt')).toBe('work');
+});
+
+test('a block that lacks a program is not said to have run, or to be cached', async () => {
+  const text = fence('echo one', 'requires=no-such-program') + fence('echo two');
+  const site = createSite({ 'src/pages/lacks.md': text });
+  const dev = await site.dev();
+  const page = await open(dev.address('lacks'));
+  await notesOf(page).toEqual(['Not run', expect.stringMatching(/^Ran in/)]);
+  site.write({ 'src/pages/lacks.md': `Prose.\n\n${text}` });
+  await notesOf(page).toEqual(['Not run', 'Cached']);
 });
 
 test('with a frozen cache nothing runs or is recorded, and a build has no trace of the preview', async () => {

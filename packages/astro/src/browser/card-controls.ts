@@ -43,7 +43,7 @@ export class CardControls {
     }
     this.#card.toggleAttribute('data-bash-exec-old', isOld);
     this.#card.toggleAttribute('data-bash-exec-active', isRunning);
-    setText(this.#note, isRunning ? 'Running…' : block && page ? describe(page, block.ms) : 'Old result');
+    setText(this.#note, isRunning ? 'Running…' : block && page ? describe(page, block) : 'Old result');
     // Not `disabled`, which would take the focus away.
     for (const button of [accept, rerun]) button.ariaDisabled = isOld ? 'true' : null;
     if (block) this.#row.ariaLabel = `Block at line ${block.line}`;
@@ -71,7 +71,8 @@ export class CardControls {
   }
 }
 
-function describe({ cached, isFrozen }: PageStatus, ms: number | undefined): string {
+function describe({ cached, isFrozen }: PageStatus, { didRun, ms }: PageStatus['blocks'][number]): string {
+  if (!didRun) return 'Not run';
   if (cached) return isFrozen ? 'Cached (frozen)' : 'Cached';
   return ms === undefined ? 'Not run' : `Ran in ${formatTime(ms)}`;
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type LatestRun, type Runner, readText } from '#core';
+import { type LatestRun, readText, type SharedRuns } from '#core';
 import type { AstroSetup, DevServer } from '../astro-setup.js';
 import { openInEditor } from '../internals/dev-server.js';
 import type { PageStatus, Reply } from '../protocol.js';
@@ -23,14 +23,15 @@ const FROZEN: Reply = {
 interface Parts {
   setup: AstroSetup;
   devServer: DevServer;
-  runner: Runner;
+  runs: SharedRuns;
   results: Results;
   progress: Progress;
   runAgain(run: LatestRun): void;
 }
 
 /** What the pages can ask for. A page and a block are only ever looked up among those that the server has. */
-export function createAnswers({ setup, devServer, runner, results, progress, runAgain }: Parts): Answers {
+export function createAnswers({ setup, devServer, runs, results, progress, runAgain }: Parts): Answers {
+  const { runner } = runs;
   const isFrozen = runner.project.cache === 'frozen';
 
   function statusOf(run: LatestRun): PageStatus {
@@ -41,6 +42,7 @@ export function createAnswers({ setup, devServer, runner, results, progress, run
       isFrozen,
       blocks: (outcome?.blocks ?? []).map((result) => ({
         line: result.block.line,
+        didRun: result.run !== undefined && !result.run.lacking,
         ms: result.duration,
         canAccept: !isFrozen && canAccept(result),
       })),
@@ -49,9 +51,12 @@ export function createAnswers({ setup, devServer, runner, results, progress, run
 
   return {
     async status({ pages }) {
-      const runs = pages.flatMap((page) => results.runOf(page) ?? []);
-      const run = await progress.describe(runs);
-      return { pages: Object.fromEntries(runs.map((each) => [pageId(each.plan.name), statusOf(each)])), run };
+      const shown = pages.flatMap((page) => results.runOf(page) ?? []);
+      const run = await progress.describe(shown);
+      return {
+        pages: Object.fromEntries(shown.map((each) => [pageId(each.plan.name), statusOf(each)])),
+        run,
+      };
     },
 
     problems() {
@@ -80,7 +85,7 @@ export function createAnswers({ setup, devServer, runner, results, progress, run
       const status = statusOf(run);
       if (!isCurrent || status.version !== version || hasChanged(run)) return CHANGED;
       if (!status.blocks[block]?.canAccept) return { refusal: 'This block has nothing to accept.' };
-      return { refusal: await accept(run, block, runner) };
+      return { refusal: await accept(run, block, runs) };
     },
 
     rerun({ page, block, version }) {
