@@ -127,6 +127,7 @@ export class Watcher {
 function describeLoop({ plan }: LatestRun): string {
   return (
     `${plan.name} depends on files that keep changing while blocks run, so it will not run again until the next ` +
-    'save. If a block writes them, name only the real inputs in `inputs`.'
+    'save. If a block writes them, have it write to `$TMPDIR` instead. If the page does not name them, it is enough ' +
+    'to list its real inputs in `inputs`.'
   );
 }
