@@ -65,8 +65,11 @@ test.each([
       await badges().toBe(0);
     }
 
-    // The client router swaps the page without loading it.
+    // The client router made Vite bundle its dependencies again, which the toolbar has to outlast.
     await visit(page, dev.address(KINDS[3].url));
+    await sees(() => page.locator('button[data-app-id="astro-bash-exec"]').count()).toBe(1);
+
+    // It swaps the page without loading it.
     await page.getByRole('link', { name: 'Next' }).click();
     await sees(() => page.locator('.bash-exec-output').first().innerText()).toMatch('go1');
     await sees(() =>
