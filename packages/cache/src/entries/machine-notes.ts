@@ -3,14 +3,17 @@ import { join } from 'node:path';
 import { digest, readJson, readNames, statOf, writeNote } from '#page';
 import { readPairs } from '../fingerprint/file-facts.js';
 import type { Dependencies } from '../fingerprint/fingerprint.js';
+import type { Field } from '../fingerprint/state.js';
 
 const MOST_NAMED = 3;
 const MOST_KEPT_BYTES = 32 * 1024 * 1024;
 
 type Values = Record<string, string>;
+/** The files that were behind a dependency, each with its value. */
+type Lists = (name: string) => Map<string, string>;
 type Note = { machine: string; local: Values; trouble?: string };
 
-export function valuesOf({ found }: Dependencies, field: 'hash' | 'local' | 'stamp'): Values {
+export function valuesOf({ found }: Dependencies, field: Field): Values {
   return Object.fromEntries(
     [...found].flatMap(([name, state]) => (state[field] ? [[name, state[field]]] : [])),
   );
@@ -36,7 +39,8 @@ export class MachineNotes {
   write(key: string, now: Dependencies, before?: Dependencies): void {
     const [marker, path] = [join(this.#folder, 'machine'), join(this.#folder, 'nets', key)];
     if (!existsSync(marker)) writeNote(marker, '');
-    const written = before && this.#explain(valuesOf(before, 'stamp'), now, 'stamp', before);
+    const old: Lists = (name) => new Map(before?.found.get(name)?.parts?.());
+    const written = before && this.#explain(valuesOf(before, 'stamp'), now, 'stamp', old);
     const trouble = written && `${written} while it last ran`;
     writeNote(path, { machine: this.#machine(), local: valuesOf(now, 'local'), trouble } satisfies Note);
     for (const [name, { hash, local, parts }] of before ? [] : now.found) {
@@ -53,7 +57,7 @@ export class MachineNotes {
   /** Why the stored results no longer hold. Those of another machine go by contents alone, and get their net here. */
   findChange(key: string, stored: Values, now: Dependencies): string | undefined {
     const note = this.read(key);
-    const old = (name: string): string => this.#listPath(name, stored[name], note?.local[name]);
+    const old: Lists = (name) => readPairs(this.#listPath(name, stored[name], note?.local[name]));
     const change =
       this.#explain(stored, now, 'hash', old) ?? (note && this.#explain(note.local, now, 'local', old));
     if (change || note) return change;
@@ -63,13 +67,7 @@ export class MachineNotes {
     return undefined;
   }
 
-  /** @param earlier The earlier state, or where its lists are. */
-  #explain(
-    then: Values,
-    now: Dependencies,
-    field: 'hash' | 'local' | 'stamp',
-    earlier: Dependencies | ((name: string) => string),
-  ): string | undefined {
+  #explain(then: Values, now: Dependencies, field: Field, earlier: Lists): string | undefined {
     const values = valuesOf(now, field);
     const changed = Object.keys({ ...then, ...values })
       .filter((name) => then[name] !== values[name])
@@ -77,14 +75,10 @@ export class MachineNotes {
     const files = changed.flatMap((name) => {
       const pair = `${name}:${then[name]}:${values[name]}`;
       if (!this.#changedFiles.has(pair)) {
-        const old =
-          'found' in earlier ? new Map(earlier.found.get(name)?.parts?.()) : readPairs(earlier(name));
-        const parts = new Map(now.found.get(name)?.parts?.());
+        const [old, parts] = [earlier(name), new Map(now.found.get(name)?.parts?.())];
         const all = old.size > 0 || !then[name] ? [...new Set([...parts.keys(), ...old.keys()])] : [];
-        this.#changedFiles.set(
-          pair,
-          all.filter((file) => parts.get(file) !== old.get(file)),
-        );
+        const differing = all.filter((file) => parts.get(file) !== old.get(file));
+        this.#changedFiles.set(pair, differing);
       }
       return this.#changedFiles.get(pair) ?? [];
     });

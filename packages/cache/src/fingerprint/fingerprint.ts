@@ -8,7 +8,7 @@ import { describeProgram, type Program } from './programs/follow.js';
 import { createSearchPath, findPrograms, netOverPath } from './programs/search-path.js';
 import { type Dependency, describeProjectFiles } from './project-files.js';
 import { CODE } from './repository.js';
-import { combine, fact, localOnly, type State } from './state.js';
+import { combine, fact, localOnly, type Members } from './state.js';
 import { describeTree, netOver } from './walk.js';
 import { mentionsRoot, withValues } from './words.js';
 
@@ -59,7 +59,7 @@ export async function findDependencies(plan: Plan, view: DiskView, image?: strin
   // Not by its whole path, which a committed entry would give away.
   const nameOf = (path: string): string =>
     isInProject(path) ? projectPath(project, path) : `${basename(dirname(path))}/${basename(path)}`;
-  const [inside, outside] = [[], []] as [[string, State][], [string, State][]];
+  const [inside, outside]: [Members, Members] = [[], []];
   for (const path of named.files) {
     (isInProject(path) ? inside : outside).push([nameOf(path), await view.file(path)]);
     if (isProgram(path) || CODE.test(path)) programs.push([nameOf(path), await describe(path)]);

@@ -21,6 +21,9 @@ export const LITTER =
 export const LEFT_OUT =
   /\/(?:\.git|\.astro|\.next|\.docusaurus|\.svelte-kit|__pycache__|node_modules\/(?:\.cache|\.vite[\w-]*|astro-bash-exec))$/;
 
+/** Left out of an installation, where a program writes them as it runs. */
+export const LOG = /\.(?:log|pid)$/;
+
 const LOOKS = /\.(?:css|s[ac]ss|less|styl|astro|vue|svelte|png|jpe?g|gif|webp|avif|svg|ico|woff2?|[ot]tf)$/i;
 const COMPONENT = /^\/(?:components|layouts|pages|theme)\/.*\.[jt]sx$/;
 const MARKED_BLOCK = /(?:```|~~~|<!--|\{\/\*).*\sexec\b|^---\r?\n(?:.*\r?\n){0,50}?exec:/;

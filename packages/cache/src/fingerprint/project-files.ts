@@ -3,14 +3,14 @@ import { isInside, type Plan, projectPath } from '#page';
 import type { DiskView } from './disk-view.js';
 import { isPage, LEFT_OUT, LITTER, sectionOf } from './left-out.js';
 import { type Ignored, listRepository } from './repository.js';
-import { combine, fact, type State } from './state.js';
+import { combine, fact, type Members, type State } from './state.js';
 import { netOver } from './walk.js';
 
 export interface Dependency extends State {
   /** The page may write it as it runs, as it may a log. So it counts as it is afterwards. */
   mayBeWritten?: boolean;
   /** It may change all the time. Its state by folder, so that a dev server can wait for one and follow the others. */
-  restless?: [folder: string, state: State][];
+  restless?: Members;
 }
 
 /**
@@ -31,20 +31,18 @@ export async function describeProjectFiles(
   const section = sectionOf(plan, project);
   const hasCwd = plan.settings.cwd !== undefined;
   return view.once(`project:${JSON.stringify([isWide, hasCwd, section, named, reached])}`, async () => {
-    const { sources, markdown, assets, ignored, installed, caches } = await listRepository(view);
+    const { sources, markdown, assets, ignored, netted } = await listRepository(view);
     const leads = [...new Set([...named, ...reached])];
     const isReached = (top: string): boolean => leads.some((path) => isInside(path, top));
-    const nets = (folders: string[]): Promise<[string, State][]> =>
-      Promise.all(folders.map(async (top) => [projectPath(project, top), await netOver(top, view)]));
-    // A compiled program is followed by itself, so under `inputs` the cache that it lies in is not.
-    const cached = await nets(isWide ? caches : []);
-    const packages = await nets(isWide ? installed : installed.filter(isReached));
+    const isFollowed = ({ top }: { top: string }): boolean => isWide || isReached(top);
+    const [packages, cached]: [Members, Members] = [[], []];
+    for (const { top, isCache } of netted.filter(isFollowed)) {
+      // A compiled program is followed by itself, so under `inputs` the cache that it lies in is not.
+      if (isWide || !isCache)
+        (isCache ? cached : packages).push([projectPath(project, top), await netOver(top, view)]);
+    }
     const found: [string, Dependency][] = [
-      ...(await describeIgnored(
-        isWide ? ignored : ignored.filter(({ top }) => isReached(top)),
-        isReached,
-        view,
-      )),
+      ...(await describeIgnored(ignored.filter(isFollowed), isReached, view)),
       ['an installed package', { ...combine(packages), restless: packages }],
       ["a tool's cache", { ...combine(cached), mayBeWritten: true, restless: cached }],
     ];
@@ -79,7 +77,7 @@ async function describeIgnored(
   isReached: (top: string) => boolean,
   view: DiskView,
 ): Promise<[string, Dependency][]> {
-  const [code, built, loose] = [[], [], []] as [[string, State][], [string, State][], [string, State][]];
+  const [code, built, loose]: [Members, Members, Members] = [[], [], []];
   for (const entry of ignored) {
     const { top } = entry;
     const isBuild = entry.code.length > 0;
@@ -95,7 +93,7 @@ async function describeIgnored(
       (kind === 'code' ? code : isRead && isBuild ? built : loose).push([`${top}:${kind}:${isRead}`, state]);
     }
   }
-  const all = (members: [string, State][]): State => combine(members.map(([, state]) => ['', state]));
+  const all = (members: Members): State => combine(members.map(([, state]) => ['', state]));
   return [
     ['build output', all(code)],
     ['data in build output', { ...all(built), restless: built }],

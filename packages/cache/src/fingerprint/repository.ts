@@ -24,27 +24,18 @@ export interface Repository {
   markdown: string[];
   assets: string[];
   ignored: Ignored[];
-  /** node_modules and Python environments, which are not listed here. */
-  installed: string[];
-  /** Folders that say they are caches, as cargo's `target` does. Not listed either. */
-  caches: string[];
+  /** Not listed here: node_modules, Python environments, and folders that say they are caches, as cargo's does. */
+  netted: { top: string; isCache: boolean }[];
 }
 
 export function listRepository(view: DiskView): Promise<Repository> {
   return view.once('repository', async () => {
     const { repository, root, workspace = root } = view.project;
-    const found: Repository = {
-      sources: [],
-      markdown: [],
-      assets: [],
-      ignored: [],
-      installed: [],
-      caches: [],
-    };
+    const found: Repository = { sources: [], markdown: [], assets: [], ignored: [], netted: [] };
     const isSetAside = (folder: string, has: (name: string) => boolean): boolean => {
       const isInstalled = basename(folder) === 'node_modules' || has('pyvenv.cfg') || has('conda-meta');
       if (!isInstalled && !has('CACHEDIR.TAG')) return false;
-      (isInstalled ? found.installed : found.caches).push(folder);
+      found.netted.push({ top: folder, isCache: !isInstalled });
       return true;
     };
     const list = async (top: string, ignored: Set<string>): Promise<void> => {

@@ -16,6 +16,9 @@ export interface State {
   parts?(): [name: string, value: string][];
 }
 
+export type Field = 'hash' | 'local' | 'stamp';
+export type Members = [name: string, state: State][];
+
 /** For what is a value, not a file. */
 export function fact(value: unknown): State {
   return { hash: digest(value), stamp: '' };
@@ -27,8 +30,8 @@ export function localOnly({ hash, local = '', stamp, count, parts }: State): Sta
 }
 
 /** One state that stands for several, whose order does not matter. */
-export function combine(members: [name: string, member: State][]): State {
-  const merge = (field: 'hash' | 'local' | 'stamp'): string => {
+export function combine(members: Members): State {
+  const merge = (field: Field): string => {
     const values = members.flatMap(([name, member]) => (member[field] ? `${name}\0${member[field]}` : []));
     return values.length > 0 ? digest(values.sort()) : '';
   };

@@ -11,11 +11,10 @@ const chunk = Buffer.allocUnsafe(256 * 1024);
 
 /** How much is read. A file past `file` bytes is known by its stamp, and so is one past `rest` in a set past `set`. */
 export const EFFORT = {
-  // Frozen results have nothing else to go by, so this has no time limit.
-  declared: { file: 2048 * MB, set: 8192 * MB, rest: MB, ms: Infinity },
-  usual: { file: 256 * MB, set: 4096 * MB, rest: MB, ms: undefined },
-  slight: { file: 8 * MB, set: 32 * MB, rest: -1, ms: undefined },
-  none: { file: -1, set: 0, rest: -1, ms: undefined },
+  declared: { file: 2048 * MB, set: 8192 * MB, rest: MB },
+  usual: { file: 256 * MB, set: 4096 * MB, rest: MB },
+  slight: { file: 8 * MB, set: 32 * MB, rest: -1 },
+  none: { file: -1, set: 0, rest: -1 },
 };
 
 /** The state of a set of files. */
@@ -39,7 +38,8 @@ export async function summarise(
   effort: keyof typeof EFFORT = 'usual',
 ): Promise<Summary> {
   const limits = EFFORT[effort];
-  const pause = pace(`reading the files in ${base}`, limits.ms);
+  // Frozen results have nothing else to go by, so declared files are read however long that takes.
+  const pause = pace(`reading the files in ${base}`, effort === 'declared' ? Infinity : undefined);
   const members: Member[] = [];
   const prefix = base + sep;
   const started = Date.now();

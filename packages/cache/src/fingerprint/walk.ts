@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { isInside, realPath, statOf } from '#page';
 import { MOST_FILES, OutOfBounds, pace } from './bounds.js';
 import type { DiskView } from './disk-view.js';
-import { LEFT_OUT, LITTER } from './left-out.js';
+import { LEFT_OUT, LITTER, LOG } from './left-out.js';
 import { combine, fact, type State } from './state.js';
 
 // Past this, other machines know a folder by its top two levels.
@@ -76,7 +76,7 @@ export function describeTree(folder: string, view: DiskView, isPackage = false):
       view,
       (inner) => WEB_MANUAL.test(inner) || (isPackage && basename(inner) === 'node_modules'),
     );
-    const files = found.filter((path) => !/\.(?:log|pid)$/.test(path));
+    const files = found.filter((path) => !LOG.test(path));
     const portable = files.filter((path) => !STAYS_HERE.test(path.slice(folder.length)));
     const read = new Set(portable.length > MOST_READ ? [] : portable);
     const rest = files.filter((path) => !read.has(path));

@@ -44,7 +44,7 @@ export function findWords(source: string, roots: string[] = []): Set<string> {
 /** `a/{b,c}` as `a/b` and `a/c`. A glob stands for braces that would give too many. */
 function expandBraces(word: string, room = MOST_CHOICES): string[] {
   const [, head, choices, tail] = /^(.*)\{([^{}]*,[^{}]*)\}(.*)$/.exec(word) ?? [];
-  if (!choices || !word.includes('/')) return [word];
+  if (!choices) return [word];
   const parts = room > 1 ? choices.split(',') : ['*'];
   return parts.flatMap((part) => expandBraces(head + part + tail, room / parts.length));
 }

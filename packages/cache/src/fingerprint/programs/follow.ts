@@ -3,10 +3,10 @@ import { ancestorsOf, isInside, realPath, statOf } from '#page';
 import { isProgram, programsBehind, selectedVersions } from '#run/lookup';
 import { OutOfBounds } from '../bounds.js';
 import type { DiskView } from '../disk-view.js';
-import { VOLATILE } from '../left-out.js';
+import { LOG, VOLATILE } from '../left-out.js';
 import { findNamedBy } from '../named-paths.js';
 import { CODE } from '../repository.js';
-import { combine, fact, type State } from '../state.js';
+import { combine, fact, type Members, type State } from '../state.js';
 import { describeTree, netOver } from '../walk.js';
 import { findWords, withValues } from '../words.js';
 import { describeSystem, findInstallation, prefixOf, SYSTEM_PROGRAM } from './installations.js';
@@ -44,7 +44,7 @@ class ProgramFollower {
   readonly #search: SearchPath;
   readonly #view: DiskView;
   readonly #seen = new Set<string>();
-  readonly #members: [string, State][] = [];
+  readonly #members: Members = [];
   readonly #own: string[] = [];
   readonly #starts = new Set<string>();
   #scripts = 0;
@@ -103,7 +103,7 @@ class ProgramFollower {
   }
 
   async #net(top: string, covered?: string[]): Promise<void> {
-    if (!this.#isNew('net', top) || this.#view.isShared(top) || /\.(?:log|pid)$|\/logs?$/.test(top)) return;
+    if (!this.#isNew('net', top) || this.#view.isShared(top) || LOG.test(top) || /\/logs?$/.test(top)) return;
     const state = statOf(top)?.isFile() ? this.#view.net([top], top) : netOver(top, this.#view, covered);
     this.#members.push([basename(top), await state]);
   }
@@ -116,7 +116,7 @@ class ProgramFollower {
     if (isOwn) this.#own.push(path);
     const isCode = CODE.test(path) || /\.(?:[jt]sx|pth|egg-link)$/.test(path) || isProgram(path);
     // The project's data files are followed with the repository.
-    if (!isCode && !loader && (isOwn || /\.(?:log|pid)$/.test(path))) return;
+    if (!isCode && !loader && (isOwn || LOG.test(path))) return;
     if (installed) await this.#package(installed);
     else
       this.#members.push([isOwn ? relative(view.project.root, path) : basename(path), await view.file(path)]);

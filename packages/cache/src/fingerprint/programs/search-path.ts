@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { isInside, type PageSettings, realPath } from '#page';
 import { binFolders, binsOf, isProgram, searchPath } from '#run/lookup';
 import type { DiskView } from '../disk-view.js';
-import { combine, type State } from '../state.js';
+import { combine, type Members, type State } from '../state.js';
 import { resolvePackage } from './packages.js';
 
 /** Where a page's programs and libraries are looked up. */
@@ -68,7 +68,7 @@ export function netOverPath({ folders }: SearchPath, view: DiskView): Promise<St
   );
   return view.once(`path:${outer}`, async () => {
     const seen = new Set<string>();
-    const members: [string, State][] = [];
+    const members: Members = [];
     for (const folder of outer) {
       const paths = [...view.list(folder)]
         .filter((name) => seen.size < seen.add(name).size)
