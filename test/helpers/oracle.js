@@ -94,7 +94,9 @@ export async function askOracle(path, { options = {}, host, changeable }) {
   };
   const stamped = await findStamped(look);
   const verdict = { failures, changed: [], stamped: [], limits: [], missed: [] };
-  let state = await look();
+  // So that the next page does not read the same programs again.
+  await cache.flush();
+  let state = changeable && (await look());
   for (const file of read) {
     const isLimit = Object.values(LIMITS).some((limit) => limit.test(file));
     if (changeable && file.startsWith(`${changeable}/`) && !isLimit) {

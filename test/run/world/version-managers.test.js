@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { edit, onPath, runsAgain } from '../../helpers/freshness.js';
 import { createProject, fence } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
 
@@ -35,3 +36,27 @@ test("corepack keeps its downloads where it does in the author's terminal", asyn
     `${home.root}/.cache/node/corepack\n`,
   ]);
 });
+
+test.each(['.config/mise.toml', '.config/mise/config.toml', '.mise/conf.d/a.toml', 'mise.local.toml'])(
+  'a pin in %s reaches the page, and a new one runs it again',
+  async (file) => {
+    const project = createProject({ '.tool-versions': 'node 0\n' });
+    for (const version of [1, 2]) {
+      project.write({ [file]: `[tools]\nnode = "${version}"` });
+      expect((await render(fence('echo $MISE_NODE_VERSION'), { project })).outputs).toEqual([`${version}\n`]);
+    }
+  },
+);
+
+test.each(['config.toml', 'conf.d/a.toml'])(
+  "a page that runs a shim follows mise's own %s under XDG_CONFIG_HOME",
+  async (file) => {
+    const files = { '../mise/shims/t': '#!/bin/sh', [`../xdg/mise/${file}`]: '' };
+    const prepare = (project) => [
+      onPath('mise/shims')(project),
+      vi.stubEnv('XDG_CONFIG_HOME', project.path('../xdg')),
+    ];
+    const change = edit({ [`../xdg/mise/${file}`]: '[tools]\nt = "2"' });
+    expect(await runsAgain({ files, prepare, page: fence('t'), change })).toBe(true);
+  },
+);
