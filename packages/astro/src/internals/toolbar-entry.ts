@@ -1,7 +1,8 @@
 import type { VitePlugin } from './module-ids.js';
 
 const ENTRY = 'astro/runtime/client/dev-toolbar/entrypoint.js';
-const WRAPPER = '\0astro-bash-exec:toolbar-entry';
+// Without the usual `\0`, because Astro 5 puts the resolved id into the page as it is.
+const WRAPPER = 'virtual:astro-bash-exec/toolbar-entry';
 
 /**
  * Astro asks for its toolbar at a fixed address, which Vite ties for good to the first bundle of dependencies. Once
@@ -11,6 +12,7 @@ const WRAPPER = '\0astro-bash-exec:toolbar-entry';
 export const KEEP_TOOLBAR: VitePlugin = {
   name: 'astro-bash-exec:keep-toolbar',
   enforce: 'pre',
-  resolveId: (id, importer) => (id === ENTRY && importer !== WRAPPER ? WRAPPER : undefined),
+  resolveId: (id, importer) =>
+    id === WRAPPER || (id === ENTRY && importer !== WRAPPER) ? WRAPPER : undefined,
   load: (id) => (id === WRAPPER ? `import ${JSON.stringify(ENTRY)};` : undefined),
 };
