@@ -35,7 +35,7 @@ export class Launcher {
 
   private constructor() {
     const main = fileURLToPath(new URL('./main.js', import.meta.url));
-    // Not execa: loading it here too would double the time to the first shell.
+    // Not execa: loading it would double the time to the first shell.
     this.#child = childProcess().spawn(process.execPath, [...STAY_SMALL, main, this.folder], {
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       cwd: '/',
