@@ -100,7 +100,9 @@ test('this side needs no bash, no other program and no /proc', async () => {
   });
   const { stdout } = await execa('cat', [trace]);
   expect(stdout).toContain('data.txt');
-  expect(stdout).not.toMatch(/\/bin\/bash"|mknod|"\/proc\/\d|pty\.node|\/dev\/ptmx/);
+  // Finding where /dev/stdout leads goes through /proc on Linux, and does without it elsewhere.
+  const unwanted = /\/bin\/bash"|mknod|(?<!readlink\()"\/proc\/\d|pty\.node|\/dev\/ptmx/;
+  expect(stdout.split('\n').filter((call) => unwanted.test(call))).toEqual([]);
   expect(stdout.match(/^(?:v?fork|clone.*SIGCHLD).*= \d+$/gm)).toHaveLength(engine.calls().length);
 });
 
