@@ -87,6 +87,7 @@ export class WaitingShells {
     const isCurrent = digest(blocks) === digest(identify(plan));
     if (
       resume === false ||
+      !this.#cache.isCacheable(plan) ||
       cwd !== undefined ||
       serial ||
       hasJob ||

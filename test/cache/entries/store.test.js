@@ -144,8 +144,6 @@ test('a folder in format 1 opens whole', async () => {
     '--reporter',
     'json',
   ]);
-  // The advice in a warning is not stored, and may get better.
-  const pagesOf = (report) => JSON.parse(report.replace(/ Fix it or, [^"]*/g, '')).pages;
-  const expected = pagesOf(project.read('report.json')).map((page) => ({ ...page, cached: true }));
-  expect([exitCode, pagesOf(stdout)]).toEqual([0, expected]);
+  const expected = JSON.parse(project.read('report.json')).pages.map((page) => ({ ...page, cached: true }));
+  expect([exitCode, JSON.parse(stdout).pages]).toEqual([0, expected]);
 });

@@ -17,7 +17,7 @@ test.each([
   withMeta(fence, 'false\ntrue', 'strict', 'exit=0,1'),
   [fence('false\ntrue', 'strict'), '`|| true`', fence('false || true\ntrue', 'strict')],
   withMeta(fence, 'false | cat', 'strict', 'exit=0,1'),
-  [fence('false | cat', 'strict'), '`{ … || true; }`', fence('{ false || true; } | cat', 'strict')],
+  [fence('false | cat', 'strict'), '`|| true`', fence('false | cat || true', 'strict')],
   [fence('x=$(tool)\ntrue'), '`path`', frontmatter({ path: 'bin' }) + fence('x=$(tool)\ntrue')],
   [fence('tool | cat'), '`path`', frontmatter({ path: 'bin' }) + fence('tool | cat')],
   withMeta(fence, 'trap "exit 3" EXIT', 'strict', 'exit=0,3').with(1, 'allow that code'),

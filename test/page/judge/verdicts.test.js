@@ -7,7 +7,7 @@ test.each([
   ['true', 'exit=1', 'Expected exit 1, but got exit 0. Fix the example or, if this is right, remove `exit`.'],
   ['true', 'exit=nonzero', 'Expected a nonzero exit code'],
   ['(exit 2)', 'exit=0,1', 'Expected exit 0 or 1, but got exit 2'],
-  ['nope', '', 'got exit 127, command not found. Fix the example or, if this is right, add exit=127.'],
+  ['nope', '', "got exit 127, command not found.\n`nope` is not on the page's PATH."],
   ['echo a', 'expect="a" expect="b"', 'to contain "b"'],
   ['true', 'expect=/./', 'but there was none'],
   ['echo axb', 'expect=/a\\.b/', 'to match /a\\.b/'],

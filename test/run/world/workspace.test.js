@@ -120,7 +120,7 @@ test('a failure says which option would have helped', async () => {
   const project = createProject({ 'data.csv': '' });
   const message = async (source, meta) => (await render(fence(source, meta), { project })).blocks[0].message;
   expect(await message('test -n "$MY_SETTING"')).toContain('passEnv: MY_SETTING');
-  expect(await message('cat data.csv')).toMatch(/data.csv is in the project.*`files`.*`cwd: .`/);
+  expect(await message('cat data.csv')).toMatch(/data.csv is in the project.*`files: data.csv`.*`cwd: .`/);
   expect(await message('read -r x', 'stdin="a"')).toContain('Finish `stdin` with \\n');
   expect(await message('cat other.csv $NEVER_SET')).not.toMatch(/passEnv|files/);
 });

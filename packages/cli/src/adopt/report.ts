@@ -14,7 +14,7 @@ const GROUPS: [causes: Reason['cause'][], heading: string, cure: string][] = [
   [['program'], 'A program is missing', 'Install it, or name its folder in `path`'],
   [['file'], 'A sample file is missing', 'Put it in a folder, and name that in `files`'],
   [['root', 'install', 'machine', 'outside'], 'Would reach past the scratch folder', IN_CONTAINER],
-  [['network'], 'Would use the network', `${IN_CONTAINER}, with its network on`],
+  [['network'], 'Would use the network', 'Use a `container` whose network is on'],
   [
     ['cwd'],
     'Would work in your own files, where `adopt` runs nothing',

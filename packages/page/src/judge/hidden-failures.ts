@@ -72,19 +72,20 @@ function has127({ exitCode, pipeline = [] }: Fault): boolean {
 }
 
 function describeFault(fault: Fault, exit: Block['settings']['exit']): string | undefined {
-  if (fault.checked) return undefined;
+  // Bash would look only at a pipeline's last stage, but the author means all of it.
+  if (fault.checked || (fault.pipeline && /\|\| *true$/.test(fault.text) && !has127(fault))) return undefined;
   const isBad = (code: number): boolean => code !== 0 && !allows(exit, code);
-  const cure = (code: number, handle = 'add `|| true`'): string =>
+  const cure = (code: number): string =>
     code === NOT_FOUND
       ? cureMissing()
-      : `Fix it or, if this is right, ${handle} or allow it with exit=${typeof exit === 'string' ? exit : [...exit, code]}.`;
+      : `Fix it or, if this is right, add \`|| true\` or allow it with exit=${typeof exit === 'string' ? exit : [...exit, code]}.`;
   if (fault.kind === 'not-found')
     return isBad(NOT_FOUND)
       ? `The command \`${fault.text}\` was not found, and the block went on. ${cureMissing(fault.text)}`
       : undefined;
   const stage = fault.pipeline?.find((code) => code !== BROKEN_PIPE && isBad(code));
   if (stage !== undefined) {
-    return `A stage of the pipeline \`${fault.text}\` failed with exit ${showExitCode(stage)} (codes ${fault.pipeline?.join(' | ')}). ${cure(stage, 'write that stage as `{ … || true; }`')}`;
+    return `A stage of the pipeline \`${fault.text}\` failed with exit ${showExitCode(stage)} (codes ${fault.pipeline?.join(' | ')}). ${cure(stage)}`;
   }
   // Under pipefail a broken pipe becomes the pipeline's own code.
   if (fault.last || !isBad(fault.exitCode) || (fault.pipeline && fault.exitCode === BROKEN_PIPE))

@@ -25,7 +25,7 @@ export function describingCode(folder: string): string {
   const path = join(folder, 'describe');
   writeFileSync(path, readFileSync(new URL('../../assets/describe-state.bash', import.meta.url)));
   // Whatever becomes of the script, the status has to be kept. In POSIX mode no function can stand in for `exit`.
-  return `__status=$?;\\command . ${quote(path)}&&:;POSIXLY_CORRECT=1;\\exit $__status`;
+  return `__status=$?;\\command . ${quote(path)}&&:;POSIXLY_CORRECT=1;\\exit "$__status"`;
 }
 
 /** The last description in `text` that was not cut short, and what follows it. */
