@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { BlockRun, Listener, Project } from '#page';
 import { type Block, blocksUpTo, type Plan, stopsPage } from '#page';
 import { Scope } from '#shell';
@@ -113,6 +114,7 @@ export class PageRun {
       this.#supervisor.display = workspace.display;
       this.#shells = new Shells(workspace, this.#project, this.#supervisor);
     }
-    return this.#runBlock({ plan, index, block, signal, shells: this.#shells, drive: runPlainly });
+    const wait = (ms: number): Promise<void> => sleep(ms, undefined, { signal }).catch(() => {});
+    return this.#runBlock({ plan, index, block, signal, shells: this.#shells, wait, drive: runPlainly });
   }
 }

@@ -96,13 +96,31 @@ test("on macOS's paths, a server goes on and another job is paused", async (cont
   ]);
 });
 
-test('a server that is still starting is not paused', async () => {
-  const port = await freePort();
+test.each(['true', 'sleep 0.5'])(
+  'a side trip can wait for a server that starts after `%s`',
+  async (first) => {
+    const port = await freePort();
+    const result = await render(
+      fence(COUNTER, 'background ready=up') +
+        fence(`{ ${first}; ${serve(`${port}, "127.0.0.1"`)}; } >/dev/null &`) +
+        fence(`touch mine; curl -s --noproxy '*' 127.0.0.1:${port}`, 'fork retry=30s') +
+        fence(`${FIND_GAP}; ls`),
+    );
+    expect([result.outputs.slice(2), rulesOf(result)]).toEqual([
+      ['hi', 'count\n'],
+      ['9 A server of the page'],
+    ]);
+  },
+);
+
+test('a side trip that waits for a job of its own gets on while the page has one too', async () => {
   const { outputs } = await render(
-    fence(`${serve(`${port}, "127.0.0.1"`)} >/dev/null &`) +
-      fence(`curl -s --noproxy '*' 127.0.0.1:${port}`, 'fork retry=30s'),
+    fence(COUNTER, 'background ready=up') +
+      fence('{ for n in 1 2 3 4 5; do sleep 0.05; done; echo done >"$HOME/own"; } &', 'fork=a') +
+      fence('cat own', 'fork=a retry=30s') +
+      fence(`${FIND_GAP}; ls`),
   );
-  expect(outputs[1]).toBe('hi');
+  expect(outputs.slice(2)).toEqual(['done\n', 'count\n']);
 });
 
 test("after a side trip has timed out, the page's job runs again for the teardown", async () => {

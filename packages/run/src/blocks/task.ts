@@ -12,6 +12,8 @@ export interface Task {
   block: Block;
   signal: AbortSignal | undefined;
   shells: Shells;
+  /** How it lets time pass between two tries. */
+  wait: (ms: number) => Promise<void>;
   /** How its commands get to a shell. */
   drive: (block: Block, shell: Shell, workspace: Workspace, guard: Guard) => Promise<BlockRun>;
 }

@@ -1,11 +1,10 @@
 import type { BlockRun } from '#page';
 import { Scope, settle } from '#shell';
-import { isListening } from '../blocks/port.js';
 import type { Shells } from '../blocks/shells.js';
 import type { Supervisor } from '../blocks/supervisor.js';
 import type { Layer, Task } from '../blocks/task.js';
 import { ForkedFiles } from './files.js';
-import { findServers } from './servers.js';
+import { PageJobs } from './page-jobs.js';
 
 // A job that is busy may be a server that has yet to open its port.
 const SERVER_START_MS = 5000;
@@ -59,22 +58,20 @@ export class Forks {
       ));
     if ('commands' in shells) return shells;
 
-    // The block may well be meant to talk to a server, so those go on.
     if (!fork.shells && scope.jobs().length > 0) await settle(scope, SERVER_START_MS);
-    const jobs = scope.jobs();
-    const servers = await findServers(jobs);
-    const isNews =
-      !fork.sharesServer &&
-      (servers.length > 0 || (await Promise.all(page.ports.map(isListening))).includes(true));
-    fork.sharesServer ||= isNews;
-    const resumePage = jobs.length > servers.length ? await scope.pause(servers.flat()) : undefined;
+    const jobs = new PageJobs(page);
+    await jobs.pause();
+    const wait = (ms: number): Promise<void> => takeTurns(fork, jobs, ms, task);
     try {
-      const run = await this.#runIn(fork, { ...task, shells }, next);
-      return { ...(resumePage ? withHint(run, PAGE_IS_PAUSED) : run), ...(isNews && { sharesServer: true }) };
+      const run = await this.#runIn(fork, { ...task, shells, wait }, next);
+      const isNews = jobs.hadServer && !fork.sharesServer;
+      fork.sharesServer ||= isNews;
+      return {
+        ...(jobs.arePaused ? withHint(run, PAGE_IS_PAUSED) : run),
+        ...(isNews && { sharesServer: true }),
+      };
     } finally {
-      resumePage?.();
-      // What fell due meanwhile is done before the next block looks.
-      if (resumePage) await settle(scope);
+      await jobs.resume();
       if (task.block.endsFork) {
         this.#open.delete(name);
         await fork.scope.close();
@@ -125,6 +122,21 @@ export class Forks {
     await shells.endShells(plan, this.#runs, signal);
     const ended = this.#runs.pop() as BlockRun;
     return hints.length > 0 ? { ...ended, hints } : ended;
+  }
+}
+
+/** A wait between two tries is shared with the page's jobs, since one may be a server that has yet to open its port. */
+async function takeTurns({ scope, files }: Fork, jobs: PageJobs, ms: number, { wait }: Task): Promise<void> {
+  if (!jobs.arePaused) return wait(ms);
+  await wait(ms / 2);
+  const resumeFork = await scope.pause();
+  files.leave();
+  try {
+    await Promise.all([jobs.resume(), wait(ms / 2)]);
+    await jobs.pause();
+  } finally {
+    files.enter();
+    resumeFork();
   }
 }
 

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { findMismatches, judgeBlock, plural } from '#page';
 import { showDuration } from '../blocks/guard.js';
 import type { Layer } from '../blocks/task.js';
@@ -8,7 +7,7 @@ const LONGEST_PAUSE_MS = 1000;
 
 /** `retry`: run the block again, in the same shell, until it passes or the time is up. */
 export const retrying: Layer = async (task, next) => {
-  const { plan, index, block, signal } = task;
+  const { plan, index, block, wait } = task;
   const { retry } = block.settings;
   if (retry === undefined) return next(task);
   const deadline = performance.now() + retry;
@@ -29,7 +28,6 @@ export const retrying: Layer = async (task, next) => {
           `This was the last of ${plural(tries, 'run')} in ${showDuration(retry)}. If it needs longer, raise \`retry\`.`,
         ],
       };
-    const pause = Math.min(FIRST_PAUSE_MS * tries, LONGEST_PAUSE_MS, left);
-    await sleep(pause, undefined, { signal }).catch(() => {});
+    await wait(Math.min(FIRST_PAUSE_MS * tries, LONGEST_PAUSE_MS, left));
   }
 };

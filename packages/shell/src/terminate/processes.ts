@@ -18,6 +18,7 @@ export interface ProcessInfo {
 }
 
 const SNAPSHOT_LIFE_MS = 1000;
+const THREAD_COUNT = 17;
 const { hasProc } = system;
 
 let snapshot = { ids: new Set<string>(), takenAt: -Infinity };
@@ -46,15 +47,19 @@ export function listProcesses(skip: Set<string>, groups: number[] = []): Process
   }
   return readdirSync('/proc').flatMap((id) => {
     if (skip.has(id) || !/^\d+$/.test(id)) return [];
-    const stat = readProcFile(id, 'stat');
-    const [state, parent, group, session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const fields = readStat(id);
+    const [state, parent, group, session] = fields;
     if (!state || state === 'Z' || state === 'X') return [];
     return {
       pid: Number(id),
       parent: Number(parent),
       group: Number(group),
       session: Number(session),
-      busy: state === 'R' || state === 'D',
+      // The first thread of a program such as Node may sleep while another works.
+      get busy() {
+        const threads = fields[THREAD_COUNT] === '1' ? [] : listThreads(id);
+        return isBusy(fields) || threads.some((thread) => isBusy(readStat(`${id}/task/${thread}`)));
+      },
       stopped: state === 'T' || state === 't',
       environment: () => readProcFile(id, 'environ'),
       limits: () => readProcFile(id, 'limits'),
@@ -101,6 +106,24 @@ function describeGroup(group: number): ProcessInfo[] {
       limits: () => '',
     },
   ];
+}
+
+/** The fields from the state on, which come after a name that may hold anything. */
+function readStat(id: string): string[] {
+  const stat = readProcFile(id, 'stat');
+  return stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
+
+function isBusy([state]: string[]): boolean {
+  return state === 'R' || state === 'D';
+}
+
+function listThreads(id: string): string[] {
+  try {
+    return readdirSync(`/proc/${id}/task`);
+  } catch {
+    return [];
+  }
 }
 
 function readProcFile(id: string, name: string): string {
