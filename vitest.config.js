@@ -6,6 +6,12 @@ import { defineConfig } from 'vitest/config';
 const { TEST_BASH, PATH } = process.env;
 
 const HOST_MATRICES = ['test/astro/**/*.test.js', 'test/full/**/*.test.js'];
+// Each runs real tools or the command line dozens of times. Without them, `npm test` is quick enough to run often.
+const SLOW = [
+  'test/cache/fingerprint/{net,tools}.test.js',
+  'test/cli/{adopt/adopt,update/care,watch}.test.js',
+  'test/run/{cures,typing/repls,world/npm}.test.js',
+];
 const NEED_PODMAN = ['test/container/engine/*.test.js'];
 // What a page does, as opposed to what a host does with it. These run a second time, in a container.
 const PAGE_LEVEL = [
@@ -54,9 +60,9 @@ export default defineConfig({
     projects: [
       project('main', 'satteri', {
         include: ['test/**/*.test.js'],
-        exclude: [...HOST_MATRICES, ...NEED_PODMAN],
+        exclude: [...HOST_MATRICES, ...SLOW, ...NEED_PODMAN],
       }),
-      project('full', 'unified', { include: [...HOST_MATRICES, 'test/e2e/*.test.js'] }),
+      project('full', 'unified', { include: [...HOST_MATRICES, ...SLOW, 'test/e2e/*.test.js'] }),
       project('engine', 'satteri', { include: NEED_PODMAN }, PODMAN),
       project(
         'contained',

@@ -16,5 +16,5 @@ jobs:
       - uses: actions/setup-node@v7
         with: { node-version: 24 }
       - run: npm ci && npm test
-      # A real build and a real dev server. These need no browser.
-      - run: npm run test:full -- test/e2e/build test/astro/dev/saves
+      # A real build, a real dev server, and the slow tests of the system's tools. These need no browser.
+      - run: npm run test:full -- test/e2e/build test/astro/dev/saves test/cache test/cli test/run
