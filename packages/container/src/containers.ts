@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { type ContainerSettings, digest, type Listener, type Plan, type Project } from '#page';
+import { type ContainerSettings, digest, type Listener, type Plan, type Project, untilAborted } from '#page';
 import { MEMORY_MB, NO_NETWORK } from './engine/flags.js';
 import { Images, nameOf } from './images/images.js';
 import { COPY, encode } from './protocol.js';
@@ -9,7 +9,6 @@ import { ContainerRun } from './running/container-run.js';
 import { Starter } from './running/starter.js';
 import { encodeCopies, measureCopies } from './sending/entries.js';
 import { describeSetting, listCopies, translatePlan } from './sending/translate.js';
-import { untilAborted } from './until-aborted.js';
 
 const STEP_MS = 60_000;
 // Making and removing many small files takes several times as long on a container's disk.

@@ -33,3 +33,4 @@ export * from './text/display.js';
 export * from './text/pattern-deadline.js';
 export * from './text/rewrite.js';
 export * from './text/style.js';
+export * from './until-aborted.js';

@@ -11,8 +11,9 @@ import {
   type Project,
   projectPath,
   stoppedRun,
+  untilAborted,
 } from '#page';
-import { OutOfBounds, unlessAborted } from '../fingerprint/bounds.js';
+import { OutOfBounds } from '../fingerprint/bounds.js';
 import { DiskView } from '../fingerprint/disk-view.js';
 import { type Memory, notesFolderOf, openMemory } from '../fingerprint/file-facts.js';
 import { type Dependencies, findDependencies } from '../fingerprint/fingerprint.js';
@@ -79,7 +80,7 @@ export class Cache {
   }
 
   async lookUp(plan: Plan, signal?: AbortSignal): Promise<HitOrMiss> {
-    const before = await unlessAborted(this.fingerprint(plan), signal);
+    const before = await untilAborted(this.fingerprint(plan), signal);
     const miss = (reason: string): HitOrMiss => ({ before, reason });
     if (this.#project.cache === 'refresh') return miss('the cache is being refreshed');
     const key = cacheKey(plan, this.#project);

@@ -24,16 +24,3 @@ export function pace(task: string, limit = LONGEST_STEP_MS): () => Promise<void>
     });
   };
 }
-
-/** Stop waiting for `work` as soon as `signal` is aborted. */
-export function unlessAborted<Result>(
-  work: Promise<Result>,
-  signal: AbortSignal | undefined,
-): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const stop = (): void => reject(new OutOfBounds('it was interrupted'));
-    if (signal?.aborted) stop();
-    signal?.addEventListener('abort', stop);
-    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
-  });
-}

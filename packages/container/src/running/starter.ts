@@ -1,8 +1,8 @@
+import { untilAborted } from '#page';
 import type { Image } from '../engine/engine.js';
 import type { Found, Images } from '../images/images.js';
 import { encode, type Setting, TOOLS } from '../protocol.js';
 import { isLinux, readPayload } from '../sending/payload.js';
-import { untilAborted } from '../until-aborted.js';
 import { Container, Ended } from './container.js';
 
 const START_MS = 120_000;
