@@ -34,7 +34,7 @@ export function addClasses(node: Node, ...names: string[]): void {
 }
 
 /** The nodes from `node` down to the first that passes the test. Empty if none does. */
-export function pathTo(node: Node, test: (node: Node, parent?: Node) => boolean, parent?: Node): Node[] {
+function pathTo(node: Node, test: (node: Node, parent?: Node) => boolean, parent?: Node): Node[] {
   if (test(node, parent)) return [node];
   for (const child of node.children ?? []) {
     const path = pathTo(child, test, node);
