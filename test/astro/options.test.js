@@ -49,6 +49,6 @@ test('in dev, a series follows its first page, and diffs and warnings show at th
       await eventually(async () => outputsOf(await dev.get(url))).toEqual([`${word}210`.slice(0, 4 - index)]);
   }
   expect(textOf(await dev.get('bad')).replace(/\s+/g, ' ')).toMatch(
-    /Line 3: The written output.*- old ?\+ new.*Warning, line 7: `false` failed.*Warning, line 10: This block was not run/,
+    /bad\.md:3The written output.*- old ?\+ new.*Warning, line 7: false failed.*Warning, line 10: This block was not run/,
   );
 });

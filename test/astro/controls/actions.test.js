@@ -208,14 +208,13 @@ describe.each([
     );
     const checkLook = async (state, context) => {
       for (const colorScheme of name === 'plain' ? ['light'] : ['dark', 'light']) {
-        await page.evaluate(
-          (theme) => Object.assign(document.documentElement.dataset, { theme }),
-          colorScheme,
-        );
-        await sees(() => violationsIn(page, context)).toEqual([]);
+        const setTheme = (theme) => Object.assign(document.documentElement.dataset, { theme });
+        await sees(() =>
+          page.evaluate(setTheme, colorScheme).then(() => violationsIn(page, context)),
+        ).toEqual([]);
         await keepShot(page, `${name}-${state}-${colorScheme}`);
       }
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(390);
+      await sees(() => page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(390);
     };
     const focused = () => page.evaluate(() => document.activeElement.textContent);
     await checkLook('differs', '.bash-exec-controls');

@@ -71,18 +71,23 @@ test('a slow render of a saved entry does not outlast a change to a file that it
   await eventually(async () => outputsOf(await dev.get(url))).toEqual(['new-output']);
 });
 
-test('a visit to an entry that is missing while it runs waits for it, on the same host', async () => {
-  const site = createQuickAndSlowSite({ rest: "base: '/docs'" });
-  const dev = await site.dev();
-  const visit = (url, more) => fetch(dev.address(url), { headers: { accept: 'text/html' }, ...more });
-  site.write({ 'lib.sh': 'word=two' });
-  await eventually(async () => outputsOf(await dev.get('docs/notes/quick'))).toEqual(['two']);
-  const visits = [visit('/localhost/', { redirect: 'manual' }), visit('docs/notes/slow?a=b')];
-  await eventually(dev.log).toContain('/notes/slow');
+test.each(['', 'docs/'])(
+  'under /%s, a visit to an entry that is missing while it runs waits for it',
+  async (base) => {
+    const site = createQuickAndSlowSite({ rest: `base: '/${base}'` });
+    const dev = await site.dev();
+    const visit = (url, more) =>
+      fetch(dev.address(base + url), { headers: { accept: 'text/html' }, ...more });
+    site.write({ 'lib.sh': 'word=two' });
+    await eventually(async () => outputsOf(await dev.get(`${base}notes/quick`))).toEqual(['two']);
+    const visits = [visit('/localhost/', { redirect: 'manual' }), visit('notes/slow?a=b')];
+    await eventually(dev.log).toContain('/notes/slow');
 
-  site.write({ '../two': '' });
-  const [odd, slow] = await Promise.all(visits);
-  expect([slow.status, slow.url]).toEqual([200, dev.address('docs/notes/slow?a=b')]);
-  expect(outputsOf(await slow.text())).toEqual(['two']);
-  expect(new URL(odd.headers.get('location'), odd.url).href).toBe(odd.url);
-});
+    site.write({ '../two': '' });
+    const [odd, slow] = await Promise.all(visits);
+    expect([slow.status, slow.url]).toEqual([200, dev.address(`${base}notes/slow?a=b`)]);
+    expect(outputsOf(await slow.text())).toEqual(['two']);
+    // A path that starts with two slashes must not lead to another host.
+    expect(new URL(odd.headers.get('location'), odd.url).href).toBe(odd.url);
+  },
+);

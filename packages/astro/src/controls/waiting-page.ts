@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { LatestRun, SharedRuns } from '#core';
 import { browserModuleUrl } from '../internals/browser-modules.js';
-import { dropWrite } from '../internals/dev-server.js';
+import { addressOf, dropWrite } from '../internals/dev-server.js';
 import { WAITING_HEADER } from '../protocol.js';
 
 const PATIENCE_MS = 150;
@@ -43,7 +43,8 @@ export class WaitingPage {
   }
 
   handle(request: IncomingMessage, response: ServerResponse, next: () => void): void {
-    const { url = '/', method, headers } = request;
+    const { method, headers } = request;
+    const url = addressOf(request);
     // Browsers send the second only with a visit, and unlike the first also to an address that is not secure.
     const isVisit = headers['sec-fetch-dest'] === 'document' || headers['upgrade-insecure-requests'];
     const isScript = WAITING_HEADER in headers;

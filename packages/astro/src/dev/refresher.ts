@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DevServer } from '../astro-setup.js';
 import { announceStore } from '../internals/content-store.js';
-import { handleFirst } from '../internals/dev-server.js';
+import { addressOf, handleFirst } from '../internals/dev-server.js';
 import type { StoreRecords } from '../store/records.js';
 import { retryOnError } from './retry-on-error.js';
 
@@ -34,10 +34,10 @@ export class Refresher {
     this.#devServer = devServer;
     // A page that is still running is missing if it is new, or during a sync, and Astro's 404 page never reloads.
     const handle = (request: IncomingMessage, response: ServerResponse, next: () => void): void => {
-      const { method, headers, url = '/' } = request;
+      const { method, headers } = request;
       const isVisit = method === 'GET' && headers.accept?.includes('text/html');
       const due = [...this.#newEntries, ...(this.#refill ? [this.#refill] : [])];
-      if (isVisit && due.length > 0) retryOnError(response, url, Promise.all(due));
+      if (isVisit && due.length > 0) retryOnError(response, addressOf(request), Promise.all(due));
       next();
     };
     handleFirst(devServer, handle);

@@ -6,12 +6,17 @@ export function announcePage({ server }: DevServer, path: string): void {
   server.watcher.emit('change', path);
 }
 
-/** See each request before Astro does, which puts its own handlers first. */
+/** See each request before Astro answers it. */
 export function handleFirst(
   { server }: DevServer,
   handle: (request: IncomingMessage, response: ServerResponse, next: () => void) => void,
 ): void {
   server.middlewares.stack.unshift({ route: '', handle });
+}
+
+/** The address as the browser sent it. By now Astro may have taken `base` off `request.url`. */
+export function addressOf(request: IncomingMessage & { originalUrl?: string }): string {
+  return request.originalUrl ?? request.url ?? '/';
 }
 
 /** What to do in place of a method of a response, so that Astro goes on as if it had been called. */
