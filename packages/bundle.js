@@ -14,6 +14,7 @@ const ENTRIES = {
   'core/bundle': [
     'astro/dist/{index,schema}.js',
     'cli/dist/index.js',
+    'core/dist/thread/main.js',
     'docusaurus/dist/index.js',
     'markdown/dist/{remark,satteri}.js',
     'markdown/dist/bundlers/{vite,webpack-loader}.js',

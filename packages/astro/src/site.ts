@@ -53,6 +53,7 @@ export class Site {
           (path) => MARKDOWN_FILE.test(path) && !/[\\/]_[^\\/]*$/.test(path),
         ),
       mode: MODES[command],
+      isBusy: command === 'build',
       listener: Object.assign((event: RunEvent) => this.onEvent(event), { wantsOutput: command === 'dev' }),
     });
     this.log = new Log(logger, command === 'build');

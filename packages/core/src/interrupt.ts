@@ -33,10 +33,13 @@ export function orInterrupt(signal: AbortSignal | undefined): AbortSignal {
  * No hook of a host fires on Ctrl-C. So while a run has a teardown to come, we hold the signal back, cancel every run,
  * and send it again when the last teardown is over. A second Ctrl-C ends the process at once, and the launcher cleans up.
  */
-export async function outlastInterrupt(hasTeardown: boolean, run: () => Promise<void>): Promise<void> {
+export async function outlastInterrupt<Result>(
+  hasTeardown: boolean,
+  run: () => Promise<Result>,
+): Promise<Result> {
   if (hasTeardown && pending++ === 0 && !isHostInCharge) listen();
   try {
-    await run();
+    return await run();
   } finally {
     if (hasTeardown && --pending === 0 && !isHostInCharge) await release();
     // The host would take a cancelled run for a failure.

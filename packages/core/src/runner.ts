@@ -1,5 +1,5 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import { Cache, cacheKey, type HitOrMiss } from '#cache';
+import { Cache, cacheKey, type Fingerprint, type HitOrMiss } from '#cache';
 import {
   allPass,
   blocksUpTo,
@@ -21,10 +21,12 @@ import {
 import { Scope } from '#shell';
 import { excuseContainer, excuseLacking, refuse } from './excuses.js';
 import { orInterrupt, outlastInterrupt } from './interrupt.js';
-import { Places, type Run } from './places.js';
+import { Places } from './places.js';
 import { type Link, type PageSource, SeriesLinker } from './series/linker.js';
 import { type Miss, SeriesScheduler } from './series/scheduler.js';
 import { shareOf, waitFor } from './series/share.js';
+import type { Results } from './thread/messages.js';
+import { RunThread } from './thread/run-thread.js';
 import { WaitingShells } from './waiting-shells.js';
 
 export interface RunnerSettings extends HostSettings, PageSource {
@@ -34,6 +36,8 @@ export interface RunnerSettings extends HostSettings, PageSource {
    */
   mode: 'batch' | 'live' | 'editing';
   listener: Listener;
+  /** The host keeps this thread busy, so pages run in another. */
+  isBusy?: boolean;
   /** Changes every plan before it runs, those of earlier pages too. */
   adjust?(plan: Plan): Plan;
 }
@@ -51,6 +55,7 @@ export class Runner {
   readonly #linker: SeriesLinker;
   readonly #scheduler: SeriesScheduler;
   readonly #waitingShells: WaitingShells | undefined;
+  readonly #thread: RunThread | undefined;
   readonly #limit: LimitFunction;
   /** In a batch: settles when the lookups so far have. */
   #lookups: Promise<unknown> | undefined;
@@ -81,6 +86,9 @@ export class Runner {
       isBatch,
     );
     this.#waitingShells = mode === 'editing' ? new WaitingShells(project, this.#cache, listener) : undefined;
+    // Bun's threads cannot share variables, and Yarn's resolver does not reach into one.
+    const hasThreads = !process.versions.bun && !process.versions.pnp;
+    this.#thread = settings.isBusy && hasThreads ? new RunThread(project, listener) : undefined;
     this.#limit = pLimit(project.concurrency);
     if (isBatch) this.#lookups = Promise.resolve();
   }
@@ -109,7 +117,8 @@ export class Runner {
     // The error may be a `file` that is not there yet.
     if (page.errors.length > 0 && page.imports) await Promise.resolve(page.imports).then(onDependencies);
     if (page.errors.length > 0 || page.blocks.length === 0) return NOT_RUN;
-    if (!this.#hasExecuted && this.#cache.isCold && !page.settings.container) Scope.expect();
+    if (!this.#hasExecuted && this.#cache.isCold && !page.settings.container)
+      (this.#thread ?? Scope).expect();
     this.#hasExecuted = true;
     const settle = async (execution: Execution): Promise<Execution> => {
       onDependencies?.((await this.dependencies(page).catch(() => undefined)) ?? '');
@@ -179,8 +188,8 @@ export class Runner {
     return this.#cache.store.prune(new Set(keys));
   }
 
-  flush(): Promise<void> {
-    return this.#cache.flush();
+  async flush(): Promise<void> {
+    await Promise.all([this.#thread?.endIfIdle(), this.#cache.flush()]);
   }
 
   async close(): Promise<void> {
@@ -241,18 +250,18 @@ export class Runner {
   }
 
   /** Run a series up to its `last` page, and store the results of those that are `covered`. */
-  async #run(last: Plan, covered: Miss[], given: AbortSignal | undefined): Promise<Run> {
+  async #run(last: Plan, covered: Miss[], given: AbortSignal | undefined): Promise<Results> {
     const signal = orInterrupt(given);
-    const createRun = await this.#places.loadRun(last, (covered.at(-1) as Miss).lookup.before);
-    const work = async (): Promise<Run> => {
+    const thread = last.settings.container ? undefined : this.#thread;
+    const work = (): Promise<Results> => {
       for (const { plan, lookup } of signal.aborted ? [] : covered)
         this.#listener({ type: 'start', name: plan.name, reason: lookup.reason });
-      const run = (await this.#waitingShells?.take(last, signal)) ?? createRun(this.#listener);
-      await outlastInterrupt(last.settings.teardown.length > 0, () =>
-        run.finish(last, signal).finally(() => run.close()),
+      return outlastInterrupt(
+        last.settings.teardown.length > 0,
+        () =>
+          thread?.run(last, signal) ??
+          this.#runFromHere(last, (covered.at(-1) as Miss).lookup.before, signal),
       );
-      if (!signal.aborted) this.#waitingShells?.prepare(last, run.runs.length - 1, createRun);
-      return run;
     };
     const { serial, cwd, container } = last.settings;
     // A container has its own ports and its own copy of the project.
@@ -267,6 +276,14 @@ export class Runner {
         runs: shareOf(plan, run.runs, run.durations).runs,
         before: lookup.before,
       });
+    return run;
+  }
+
+  async #runFromHere(plan: Plan, before: Fingerprint, signal: AbortSignal): Promise<Results> {
+    const createRun = await this.#places.loadRun(plan, before);
+    const run = (await this.#waitingShells?.take(plan, signal)) ?? createRun(this.#listener);
+    await run.finish(plan, signal).finally(() => run.close());
+    if (!signal.aborted) this.#waitingShells?.prepare(plan, run.runs.length - 1, createRun);
     return run;
   }
 }

@@ -1,7 +1,8 @@
 import type { Cache, HitOrMiss } from '#cache';
 import { cacheKey } from '#cache';
-import type { BlockRun, Execution, Plan, Project } from '#page';
+import type { Execution, Plan, Project } from '#page';
 import type { Places } from '../places.js';
+import type { Results } from '../thread/messages.js';
 import type { SeriesLinker } from './linker.js';
 import { shareOf } from './share.js';
 
@@ -11,8 +12,7 @@ export interface Miss {
   lookup: Extract<HitOrMiss, { reason: string }>;
 }
 
-type Ran = { runs: BlockRun[]; durations: number[] };
-type Run = (last: Plan, covered: Miss[], signal: AbortSignal | undefined) => Promise<Ran>;
+type Run = (last: Plan, covered: Miss[], signal: AbortSignal | undefined) => Promise<Results>;
 
 /** Runs a series once for all its pages: the first to ask starts the run, and the others get their share of it. */
 export class SeriesScheduler {
@@ -22,7 +22,7 @@ export class SeriesScheduler {
   readonly #places: Places;
   readonly #run: Run;
   readonly #isBatch: boolean;
-  readonly #runs = new Map<string, Promise<Ran>>();
+  readonly #runs = new Map<string, Promise<Results>>();
 
   constructor(
     project: Project,
@@ -54,7 +54,7 @@ export class SeriesScheduler {
     }
   }
 
-  #start(own: Miss, others: Miss[], signal: AbortSignal | undefined): Promise<Ran> {
+  #start(own: Miss, others: Miss[], signal: AbortSignal | undefined): Promise<Results> {
     const covered = [own, ...others.filter((miss) => !this.#runs.has(this.#identify(miss)))].sort(
       (a, b) => (a.plan.earlier?.length ?? 0) - (b.plan.earlier?.length ?? 0),
     );

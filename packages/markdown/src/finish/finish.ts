@@ -26,6 +26,12 @@ export function finishDraft(draft: Node): Node[] {
   return children;
 }
 
+/** Whether `finishDraft` may change anything inside a `code` element. */
+export function changesLines(draft: Node): boolean {
+  const notes = notesOf(draft);
+  return notes?.kind !== 'output' || notes.coloured !== undefined;
+}
+
 function finishSource(children: Node[], { script, copy, lineKinds, places = [] }: SourceDraft): Node[] {
   // A theme may have put elements beside the block of commands.
   const block = { type: 'root', children: children.slice(0, children.length - places.length) };

@@ -21,7 +21,8 @@ export function textOf({ type, value = '', children = [] }: Node): string {
 
 /** Shiki writes `class` where others write `className`. */
 export function classesOf({ properties }: Node): string[] {
-  return [properties?.className ?? [], properties?.class ?? []].flat().join(' ').split(/\s+/).filter(Boolean);
+  const join = (names: unknown): string => (Array.isArray(names) ? names.join(' ') : String(names ?? ''));
+  return `${join(properties?.className)} ${join(properties?.class)}`.match(/\S+/g) ?? [];
 }
 
 export function setClasses(node: Node, className: string[]): void {

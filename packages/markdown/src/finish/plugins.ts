@@ -1,7 +1,7 @@
 import type { Processor } from 'unified';
 import type { VFile } from 'vfile';
 import { DRAFT_TAG } from '../card/draft.js';
-import { finishDraft } from './finish.js';
+import { changesLines, finishDraft } from './finish.js';
 import type { Node } from './hast.js';
 
 // After these, MDX has no elements left to change.
@@ -44,7 +44,7 @@ export function createSatteriFinisher(): object {
     element: {
       filter: [DRAFT_TAG],
       visit(node: Node, context: { replaceNode(node: Node, replacement: Node | Node[]): void }): void {
-        const nodes = finishDraft(toPlain(node));
+        const nodes = finishDraft(toPlain(node, changesLines(node)));
         // Older Sätteri takes only one node.
         context.replaceNode(
           node,
@@ -57,10 +57,12 @@ export function createSatteriFinisher(): object {
   };
 }
 
-/** Sätteri's nodes are read-only views. */
-function toPlain(node: Node): Node {
+/** Sätteri's nodes are read-only views. Each one that is read costs time, so lines are copied only if they will change. */
+function toPlain(node: Node, withLines: boolean): Node {
   if (node.type === 'text') return { type: 'text', value: node.value };
   if (node.type !== 'element') return node;
   const { type, tagName, properties, children = [] } = node;
-  return { type, tagName, properties: { ...properties }, children: children.map(toPlain) };
+  const copies =
+    tagName === 'code' && !withLines ? [...children] : children.map((child) => toPlain(child, withLines));
+  return { type, tagName, properties: { ...properties }, children: copies };
 }
