@@ -1,9 +1,12 @@
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 // TEST_BASH=/path/to/bash runs the suite on another bash. The file has to be named `bash`.
 const { TEST_BASH, PATH } = process.env;
+if (TEST_BASH && !existsSync(resolve(TEST_BASH, '../bash')))
+  throw new Error(`There is no bash at ${TEST_BASH}.`);
 
 const HOST_MATRICES = ['test/astro/**/*.test.js', 'test/full/**/*.test.js'];
 // Each runs real tools or the command line dozens of times. Without them, `npm test` is quick enough to run often.
