@@ -38,7 +38,10 @@ test('a block with a line that may be input, or with a hidden failure, is left w
       `$ mkdir shop\n${line}`,
       'give it the prompt',
     ]),
-    ...['// Now list them', '(output trimmed)'].map((line) => [`$ echo a\n${line}`, 'looks like a comment']),
+    ...['// Now list them', '(output trimmed)', 'a   # note this', 'b <- the name'].map((line) => [
+      `$ echo a\n${line}`,
+      'looks like a comment',
+    ]),
     ['$ nosuch | cat\nold', 'hidden failure on line 2'],
   ];
   const pages = cases.map(([source]) => session(source));

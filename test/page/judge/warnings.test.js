@@ -50,3 +50,19 @@ test('a Markdoc page is not passed over in silence', async () => {
   ]);
   expect([exitCode, stdout]).toEqual([0, expect.stringMatching(/a\.mdoc:3:1: .*does not read Markdoc/)]);
 });
+
+test.each([
+  [{ cwd: '.' }, 'cd /usr; exit', 'pwd', [5]],
+  [{ cwd: '.' }, 'cd /usr; (exit)', 'pwd', []],
+  [{ cwd: '.' }, 'cd /usr; exit', 'cd /usr', []],
+  [{ cwd: '.' }, 'exit', 'pwd', []],
+  [{}, 'cd /usr; exit', 'pwd', []],
+])(
+  'with %j, %j and then %j warn at lines %j of a new shell among the author’s files',
+  async (options, first, second, lines) => {
+    const { warnings } = await render(fence(first) + fence(second), options);
+    expect(warnings.map(({ line, message }) => [line, message])).toEqual(
+      lines.map((line) => [line, expect.stringContaining('among your own files')]),
+    );
+  },
+);

@@ -134,3 +134,10 @@ test("after a side trip has timed out, the page's job runs again for the teardow
   );
   expect(project.runs()).toEqual(['down']);
 });
+
+test('a side trip that waits in vain for a file of a job is told why, even once the job has ended', async () => {
+  const { error } = await render(
+    fence('(sleep 0.2; echo hi >~/result) &') + fence('cat result', 'fork retry=2s'),
+  );
+  expect(error.message).toContain('never sees what they write later');
+});

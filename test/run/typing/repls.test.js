@@ -30,6 +30,7 @@ test.for([
   [...python('>>> 1\n1\n>>> 1 +* 2\n...'), 5],
   [...python('>>> nosuch\nTraceback (most recent call last):\nZeroDivisionError: division by zero'), 3],
   [...node('> nosuch\n> 1'), 4],
+  [...node('> void Promise.reject(new Error("late"))'), 4],
   [...sqlite('sqlite> SELECT * FROM nosuch;\nsqlite> .exit 0'), 4],
   ['bash', '$ bash --norc\nme@box:~$ git status\nme@box:~$ true', 3],
   ['bash', '$ bash --norc\nme@box:~$ nosuch\nme@box:~$ true', 3],

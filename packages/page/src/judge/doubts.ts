@@ -11,7 +11,7 @@ const MESSAGES: Record<DoubtKind, string> = {
   command: `${DROPPED} If it is a command, give it the prompt and the indent of the first one, or name its own in \`prompt\`. ${OR_DELETE}`,
   answer: `${DROPPED} If it answers a question, add an \`answer\`, as in answer="Name: => shop". ${OR_DELETE}`,
   stdin: `${DROPPED} If the command is to read it, use a heredoc, or \`stdin\`. ${OR_DELETE}`,
-  remark: `This line looks like a comment, but stands in output that does not have it. If it is a comment, move it above the command, behind \`# \`. If it is a command for root, add prompt="# ". ${OR_DELETE}`,
+  remark: `This line, or its end, looks like a comment, but stands in output that does not have it. If it is a comment, move it above the command, behind \`# \`. If it is a command for root, add prompt="# ". ${OR_DELETE}`,
 };
 
 /** For each command, the first line under it that may be input which did not run. */

@@ -5,6 +5,7 @@ import { spansOf } from './spans.js';
 const ERREXIT = /\bset\s+(?:[-+]\w+\s+(?:\w+\s+)?)*(?:-[a-zA-Z]*e|-o\s+errexit)/;
 // With a program to run, as opposed to redirections alone.
 const EXEC = /(?:^|[;&|{]|\b(?:then|else|do)\b)[ \t]*exec[ \t]+(?!\d*[<>]|&>|\{\w+\}[<>]|[#;])\S/m;
+const CD = /\b(?:cd|pushd)\s/;
 const SHARED_SERVER =
   'A server of the page was running, and `fork` cannot copy it. What this side trip changes through it can stay, and a file that the server writes meanwhile can be lost. Start the server in the side trip, with the same `fork=name`, or stop it before.';
 
@@ -17,7 +18,7 @@ export function noteLostState(plan: Plan, index: number, run: BlockRun): Note[] 
   ];
 }
 
-/** At the next block of a shell that ended with no `exit` to show it. */
+/** At the next block of a shell that ended with no `exit` to show it, or whose end leads back among the author's files. */
 function noteNewShell({ blocks, settings }: Plan, index: number, run: BlockRun): Note[] {
   const block = blocks[index] as Block;
   const { session, fork } = block.settings;
@@ -35,7 +36,9 @@ function noteNewShell({ blocks, settings }: Plan, index: number, run: BlockRun):
       .filter(isSameShell)
       .map(({ script }) => script),
   ];
-  const explanation = explain(endingCommand(block, run), run, sources);
+  const losesFolder =
+    settings.cwd !== undefined && sources.some((text) => CD.test(text)) && !CD.test(next.script);
+  const explanation = explain(endingCommand(block, run), run, sources, losesFolder);
   if (!explanation) return [];
   const [cause, cure] = explanation;
   const message = `This block starts in a new shell, without the earlier folder and variables, because ${cause} ended the last one in the block on line ${block.line}. ${cure}`;
@@ -55,6 +58,7 @@ function explain(
   command: string,
   run: BlockRun,
   sources: string[],
+  losesFolder: boolean,
 ): [cause: string, cure: string] | undefined {
   if (EXEC.test(command))
     return [
@@ -63,7 +67,13 @@ function explain(
         ? 'A shell here reads no rc file, so write `source ~/.bashrc` in its place, or leave that line out.'
         : 'Run the program without `exec`.',
     ];
-  if (/\bexit\b/.test(command)) return undefined;
+  if (/\bexit\b/.test(command))
+    return losesFolder
+      ? [
+          '`exit`',
+          'So it runs among your own files, in `cwd`, as would a `teardown`. Start it with `cd`, or put the `exit` in parentheses.',
+        ]
+      : undefined;
   return run.exitCode && sources.some((text) => ERREXIT.test(text))
     ? ['`set -e`', 'Put `set +e` before the command that is meant to fail.']
     : ['a command', 'Put that command in parentheses, so that it ends only a subshell.'];

@@ -37,7 +37,8 @@ function findError({ real }: Stretch, { errors, hasBlocks, lines }: Typing): str
   if (frame !== -1) return real.slice(frame).find((line) => /^\S/.test(line));
   // With no traceback, Python may as well be printing an error that it has caught.
   if (hasBlocks && lines.some((line) => /\bprint\b/.test(line))) return undefined;
-  return real.findLast((line) => errors.some((error) => error.test(line)));
+  // Without a prompt before it, which would make it input once it is written in the page.
+  return real.findLast((line) => errors.some((error) => error.test(line)))?.replace(/^> /, '');
 }
 
 function isShown(

@@ -28,6 +28,7 @@ const SHAPES: [RegExp, DoubtKind][] = [
   [/^\s*[→›»%❯➜] /, 'command'],
   [/^\s*(?:(?:&&|\|\|?) [a-z][^|]*$|\$[a-z]+ )/, 'command'],
   [/^\([a-z][^()]*\)$/i, 'remark'],
+  [/\S\s+(?:#|<--?|←) \S/, 'remark'],
 ];
 
 /** Whether a line seems to start with a prompt that we do not know. */

@@ -37,7 +37,8 @@ export const REPLS = {
     error: /\((?:\w+::)*\w*(?:Error|Exception)\)$/,
     stored: [/irb\([^)]*\):\d+(?::\d+)?[>*"'] /],
   },
-  node: { first: /> /, more: /(?:\.{3,}|\|) /, error: /^Uncaught\b/ },
+  // A promise that is rejected is reported behind the next prompt.
+  node: { first: /> /, more: /(?:\.{3,}|\|) /, error: /^(?:> )?Uncaught\b/ },
 } satisfies Record<string, Repl>;
 
 /** The prompt that it really shows has another host and folder than the one in the page. */

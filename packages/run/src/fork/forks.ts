@@ -9,7 +9,7 @@ import { PageJobs } from './page-jobs.js';
 // A job that is busy may be a server that has yet to open its port.
 const SERVER_START_MS = 5000;
 const PAGE_IS_PAUSED =
-  "The page's jobs are paused while a `fork` block runs. If this one waits for a job, start that job in a block with the same `fork=name`.";
+  "The page's jobs are paused while a `fork` block runs, and it never sees what they write later. If this one waits for a job, start that job in a block with the same `fork=name`.";
 const FORK_IS_PAUSED =
   'The jobs of a `fork` are paused between its blocks. If this one waits for such a job, give it the same `fork=name`.';
 
@@ -67,7 +67,7 @@ export class Forks {
       const isNews = jobs.hadServer && !fork.sharesServer;
       fork.sharesServer ||= isNews;
       return {
-        ...(jobs.arePaused ? withHint(run, PAGE_IS_PAUSED) : run),
+        ...(jobs.hadOthers ? withHint(run, PAGE_IS_PAUSED) : run),
         ...(isNews && { sharesServer: true }),
       };
     } finally {

@@ -5,8 +5,9 @@ import { findServers } from './servers.js';
 
 /** The jobs of a page, for the time of one block of a side trip. */
 export class PageJobs {
-  /** At the last `pause` or an earlier one. */
+  /** These two hold for the last `pause` or an earlier one. */
   hadServer = false;
+  hadOthers = false;
   readonly #page: Shells;
   #resume: (() => void) | undefined;
 
@@ -24,6 +25,7 @@ export class PageJobs {
     const jobs = workspace.scope.jobs();
     const servers = await findServers(jobs);
     this.hadServer ||= servers.length > 0 || (await Promise.all(ports.map(isListening))).includes(true);
+    this.hadOthers ||= jobs.length > servers.length;
     if (jobs.length > servers.length) this.#resume = await workspace.scope.pause(servers.flat());
   }
 
