@@ -18,6 +18,7 @@ import {
   resolveProject,
   validateSiteOptions,
 } from '#page';
+import { noteShadowed } from '#run/lookup';
 import { Scope } from '#shell';
 import { excuseContainer, excuseLacking, refuse } from './excuses.js';
 import { orInterrupt, outlastInterrupt } from './interrupt.js';
@@ -99,7 +100,8 @@ export class Runner {
   }
 
   plan(page: Page): Plan {
-    return planPage(page, this.project);
+    const plan = planPage(page, this.project);
+    return { ...plan, warnings: [...plan.warnings, ...noteShadowed(plan, this.project)] };
   }
 
   /**

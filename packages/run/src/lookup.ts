@@ -3,4 +3,5 @@ export * from './world/environment.js';
 export * from './world/npm.js';
 export * from './world/programs.js';
 export * from './world/requires.js';
+export * from './world/shadowed.js';
 export * from './world/version-managers.js';

@@ -210,7 +210,7 @@ test('check --list --verbose says what each page depends on, or why it is never 
   });
   await cli(project, ['check', 'c']);
   const { stdout } = await cli(project, ['check', '--list', '--verbose']);
-  expect(stdout).toMatch(/^a\.md depends on: .*a file in the repository.*program cat/m);
+  expect(stdout).toMatch(/^a\.md depends on: .*each file in the repository.*program cat/m);
   expect(stdout).toContain('b.md is never reused, because the cache is off');
   expect(stdout).toMatch(/^c\/c\.md is never reused, because .*\(data\) while it last ran/m);
 });

@@ -1,6 +1,16 @@
 // What a page finds in its container, and what it does not.
-import { chmodSync, existsSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  realpathSync,
+  symlinkSync,
+  truncateSync,
+  utimesSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
+import { resolve } from 'node:path';
 import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { IMAGE, imageWith, setVariable } from '../../helpers/engine.js';
@@ -212,4 +222,21 @@ test("what tutorials do to a machine does not end the page's run", async () => {
     fence('pkill node; pkill -f node; rm -rf /tmp/* /var/tmp/*; echo log >/proc/1/fd/1; kill 1') +
     fence('(sleep 0.1 &); sleep 1; ps -eo stat | grep -c Z || true');
   expect((await render(page, { container: `${IMAGE}-node` })).outputs).toEqual(['', '0\n']);
+});
+
+test("npx runs the project's own program, with no network", async () => {
+  const project = createProject({
+    'package.json': '{ "name": "@abx/own", "bin": { "abx-own": "cli.js" } }',
+    'cli.js': 'console.log("own", process.argv[2])',
+  });
+  const { stdout: npx } = await execa('sh', ['-c', 'command -v npx']);
+  cpSync(resolve(realpathSync(npx), '../..'), project.path('node_modules/npm'), { recursive: true });
+  mkdirSync(project.path('node_modules/.bin'));
+  symlinkSync('../npm/bin/npx-cli.js', project.path('node_modules/.bin/npx'));
+  const { outputs } = await render(fence('npx abx-own a; npx @abx/own b'), {
+    project,
+    container: { image: `${IMAGE}-node`, network: false },
+    env: { npm_config_offline: 'true' },
+  });
+  expect(outputs).toEqual(['own a\nown b\n']);
 });

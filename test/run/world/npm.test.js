@@ -1,7 +1,8 @@
-import { chmodSync, readdirSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { execaSync } from 'execa';
 import { afterEach, expect, test, vi } from 'vitest';
 import { onPath } from '../../helpers/freshness.js';
-import { createProject, fence } from '../../helpers/project.js';
+import { createProject, fence, frontmatter } from '../../helpers/project.js';
 import { render } from '../../helpers/remark.js';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -72,3 +73,37 @@ test('npm install -g is for the page alone, whose copy then comes first', async 
   expect((await render(fence('command -v abx-tool', 'exit=1'))).error).toBeUndefined();
   expect(readdirSync(project.path('node_modules'))).toEqual(['.cache']);
 });
+
+test.each([
+  ['node_modules/.bin', []],
+  ['tools', ['tools']],
+])("an npx in %s runs the project's program too", async (folder, path) => {
+  const project = createProject({ 'package.json': '{ "name": "abx-own", "bin": "cli" }', cli: says('own') });
+  mkdirSync(project.path(folder), { recursive: true });
+  symlinkSync(execaSync('sh', ['-c', 'command -v npx']).stdout, project.path(`${folder}/npx`));
+  const { outputs } = await render(frontmatter({ path }) + fence('npx abx-own a'), { project, env });
+  expect(outputs).toEqual(['own a\n']);
+});
+
+test.each([
+  ['node_modules/.bin', 'true | abx-own', {}, 1],
+  ['node_modules/.bin', 'npx abx-own', {}, 0],
+  ['node_modules/.bin', 'abx-own', { path: 'node_modules/.bin' }, 0],
+  ['../global', 'abx-own', {}, 1],
+  ['../elsewhere', 'abx-own', {}, 0],
+])(
+  "with a namesake of the project's bin in %s, `%s` and %j give %i warnings",
+  async (folder, command, more, count) => {
+    const project = createProject({
+      'package.json': '{ "name": "abx-own", "bin": "cli" }',
+      cli: says('own'),
+      [`${folder}/abx-own`]: says('other'),
+    });
+    onPath('global')(project);
+    const { outputs, warnings } = await render(frontmatter(more) + fence(command), { project, env });
+    expect(warnings.map(({ message }) => message)).toEqual(
+      Array(count).fill(expect.stringContaining('Write `npx abx-own`')),
+    );
+    if (count > 0) expect(outputs).toEqual(['other\n']);
+  },
+);

@@ -26,6 +26,7 @@ import { Store } from './store.js';
 
 // So that a build which is killed loses little.
 const BATCH_FLUSH_MS = 10_000;
+const MOST_PROGRAMS_LISTED = 30;
 
 /** The state of all that a page depends on, at one moment. */
 export interface Fingerprint extends Dependencies {
@@ -110,8 +111,19 @@ export class Cache {
     const refusal = this.#refuse(plan, now, this.store.read(cacheKey(plan, this.#project)));
     if (refusal) return `is never reused, because ${refusal}`;
     const names = [...now.found].flatMap(([name, { hash, local }]) => (hash || local ? name : []));
+    const programs = names.filter((name) => name.startsWith('program '));
+    // The names are worded for a change, as in "a file of the site changed".
+    const list = [
+      ...names
+        .filter((name) => !programs.includes(name))
+        .map((name) => name.replace(/^an? /, 'each ').replace(/^another /, 'each other ')),
+      ...programs.slice(0, MOST_PROGRAMS_LISTED),
+      ...(programs.length > MOST_PROGRAMS_LISTED
+        ? [`${programs.length - MOST_PROGRAMS_LISTED} more programs that its words name`]
+        : []),
+    ];
     const hours = maxAgeOf(plan, now.words) / 3_600_000;
-    return `depends on: ${names.join(', ')}${hours < Infinity ? `; and is reused for ${+hours.toFixed(2)} h` : ''}`;
+    return `depends on: ${list.join(', ')}${hours < Infinity ? `; and is reused for ${+hours.toFixed(2)} h` : ''}`;
   }
 
   /** The only source of results when nothing may run. */
@@ -129,7 +141,7 @@ export class Cache {
     const cause = fits
       ? 'its `inputs` have changed since its results were stored in'
       : 'there are no results for these blocks and options in';
-    const message = `The cache is frozen, so this page cannot run, and ${cause} ${folder}. Build once without \`frozen\` where the tools are, and commit that folder.`;
+    const message = `The cache is frozen, so this page cannot run, and ${cause} ${folder}. Build once without \`frozen\` where the tools are, and commit that folder. A page that fails there stores nothing.`;
     return { runs: [stoppedRun('frozen', message)], cached: false, durations: [], warnings };
   }
 

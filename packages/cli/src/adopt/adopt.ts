@@ -105,7 +105,7 @@ export async function adopt(args: Arguments, config: Config): Promise<number> {
   terminal.print(`\n${totals.live} of ${plural(fences.length, 'fence')} made live${compared}.`);
   if (remarks.some(({ cause }) => cause === 'program' || cause === 'file'))
     terminal.print(
-      `Options go in ${config.file ?? "bash-exec.config.mjs, as in: export default { files: 'examples' }"}. Then run \`adopt\` again.`,
+      `Options go in ${config.file ?? "bash-exec.config.mjs, as in: export default { files: '…', path: '…' }"}. Then run \`adopt\` again.`,
     );
   return broken.length + totals.troubles > 0 ? 1 : 0;
 }

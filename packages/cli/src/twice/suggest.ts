@@ -33,7 +33,9 @@ export function suggestRules(
   }
   if (texts[0] !== texts[1])
     hints.push("For the rest, add a rule of your own to `replace`: { pattern: '/…/', with: '…' }.");
-  // In a config file, the backslashes would have to be doubled.
   const page = earlier === undefined ? 'the page' : 'the first page of the series';
-  return [...hints, `These go under \`exec\` in the frontmatter of ${page}.`];
+  return [
+    ...hints,
+    `These go under \`exec\` in the frontmatter of ${page}. In a config file, double each backslash.`,
+  ];
 }

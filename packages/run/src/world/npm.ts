@@ -24,11 +24,15 @@ export function ownProgramStandIns({ root }: Project): StandIns {
   return Object.fromEntries(binsOf(root).bins.map(([name, path]) => [name, launcherOf(path)]));
 }
 
-/** Each starts the real one with `npx/preload.cts` in it. */
-export function npmStandIns(project: Project, path: string): StandIns {
+/**
+ * Each starts the real one with `npx/preload.cts` in it.
+ *
+ * @param page The page's private folder, as a word of sh.
+ */
+export function npmStandIns(project: Project, path: string, page = '$page'): StandIns {
   const preload = JSON.stringify(fileURLToPath(new URL('../npx/preload.cjs', import.meta.url)));
   const variables =
-    `BASH_EXEC_PAGE=$page BASH_EXEC_ROOTS=${quoteForSh(JSON.stringify(rootsOf(project)))} ` +
+    `BASH_EXEC_PAGE=${page} BASH_EXEC_ROOTS=${quoteForSh(JSON.stringify(rootsOf(project)))} ` +
     `BASH_EXEC_NODE_OPTIONS=$NODE_OPTIONS NODE_OPTIONS=${quoteForSh(`--require ${preload} `)}$NODE_OPTIONS`;
   return Object.fromEntries(
     ['npm', 'npx'].flatMap((tool) => {

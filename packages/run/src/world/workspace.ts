@@ -74,10 +74,15 @@ export function createWorkspace(scope: Scope, project: Project, { settings, bloc
     writeScripts(own, folder);
     env.PATH += delimiter + folder;
   }
-  if (settings.tty || settings.types) {
-    // Ahead of `path` too, since a pager waits wherever it comes from.
+  // Ahead of the project's folders too: a pager waits wherever it comes from, and any npm would download.
+  const projectFolders = env.PATH?.slice(0, env.PATH.indexOf(scope.folder)) ?? '';
+  const first = {
+    ...npmStandIns(project, projectFolders, quote(scope.folder)),
+    ...((settings.tty || settings.types) && pagerStandIns(path, bash)),
+  };
+  if (Object.keys(first).length > 0) {
     const folder = join(scope.folder, 'usr/bin');
-    writeScripts(pagerStandIns(path, bash), folder);
+    writeScripts(first, folder);
     env.PATH = folder + delimiter + env.PATH;
   }
   const standIns = pathRules([
