@@ -87,7 +87,7 @@ export class Runner {
       isBatch,
     );
     this.#waitingShells = mode === 'editing' ? new WaitingShells(project, this.#cache, listener) : undefined;
-    // Bun's threads cannot share variables, and Yarn's resolver does not reach into one.
+    // The thread has not been tried under Bun or Yarn's resolver, so there pages run in this one.
     const hasThreads = !process.versions.bun && !process.versions.pnp;
     this.#thread = settings.isBusy && hasThreads ? new RunThread(project, listener) : undefined;
     this.#limit = pLimit(project.concurrency);

@@ -15,11 +15,7 @@ export const MARKDOWN_FILE = /\.(?:mdx?|markdown|mdown|mkdn?|mdwn)$/i;
 
 /** 128 bits of SHA-256. */
 export function digest(value: unknown): string {
-  const plain = JSON.stringify(value);
-  // A regex comes out as `{}`. Looking at each value for one takes several times as long.
-  const text = plain.includes('{}')
-    ? JSON.stringify(value, (_, item) => (item instanceof RegExp ? { regex: String(item) } : item))
-    : plain;
+  const text = JSON.stringify(value, (_, item) => (item instanceof RegExp ? { regex: String(item) } : item));
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 

@@ -26,6 +26,12 @@ export function passedVariables({ passEnv }: PageSettings): Variables {
   );
 }
 
+/** The project's folders that come first on the page's `PATH`: those of `path`, and its own `node_modules/.bin`. */
+export function leadingFolders(project: Project, settings: PageSettings): string[] {
+  const [nearest = ''] = binFolders(project);
+  return [...settings.path.map((folder) => resolve(project.root, folder)), nearest];
+}
+
 /**
  * The folders of the page's `PATH`.
  *
@@ -36,9 +42,7 @@ export function searchPath(project: Project, settings: PageSettings, added: stri
   const outer = (settings.env.PATH ?? process.env.PATH ?? '/usr/bin:/bin')
     .split(delimiter)
     .filter(isAbsolute);
-  const own = settings.path.map((folder) => resolve(project.root, folder));
-  const [nearest = '', ...workspace] = binFolders(project);
-  return [...new Set([...own, nearest, ...added, ...outer, ...workspace])];
+  return [...new Set([...leadingFolders(project, settings), ...added, ...outer, ...binFolders(project)])];
 }
 
 /** The pins to set as variables: none that would outrank a file which the manager can find by itself. */

@@ -4,7 +4,7 @@ import type { Plan, Project } from '#page';
 import { Display, userRule } from '#page';
 import { quote, type Scope, system } from '#shell';
 import { editorStandIns } from './editor.js';
-import { buildEnvironment, searchPath, type Variables } from './environment.js';
+import { buildEnvironment, leadingFolders, searchPath, type Variables } from './environment.js';
 import { npmStandIns, ownProgramStandIns } from './npm.js';
 import { pagerStandIns } from './pagers.js';
 import { findBash, findOnPath } from './programs.js';
@@ -75,9 +75,8 @@ export function createWorkspace(scope: Scope, project: Project, { settings, bloc
     env.PATH += delimiter + folder;
   }
   // Ahead of the project's folders too: a pager waits wherever it comes from, and any npm would download.
-  const projectFolders = env.PATH?.slice(0, env.PATH.indexOf(scope.folder)) ?? '';
   const first = {
-    ...npmStandIns(project, projectFolders, quote(scope.folder)),
+    ...npmStandIns(project, leadingFolders(project, settings).join(delimiter), quote(scope.folder)),
     ...((settings.tty || settings.types) && pagerStandIns(path, bash)),
   };
   if (Object.keys(first).length > 0) {

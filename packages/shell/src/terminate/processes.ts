@@ -18,7 +18,7 @@ export interface ProcessInfo {
 }
 
 const SNAPSHOT_LIFE_MS = 1000;
-const THREAD_COUNT = 17;
+const THREAD_COUNT_FIELD = 17;
 const { hasProc } = system;
 
 let snapshot = { ids: new Set<string>(), takenAt: -Infinity };
@@ -57,7 +57,7 @@ export function listProcesses(skip: Set<string>, groups: number[] = []): Process
       session: Number(session),
       // The first thread of a program such as Node may sleep while another works.
       get busy() {
-        const threads = fields[THREAD_COUNT] === '1' ? [] : listThreads(id);
+        const threads = fields[THREAD_COUNT_FIELD] === '1' ? [] : listThreads(id);
         return isBusy(fields) || threads.some((thread) => isBusy(readStat(`${id}/task/${thread}`)));
       },
       stopped: state === 'T' || state === 't',
